@@ -52,7 +52,7 @@ internal static class CompareCommand
             Step = shared.Step,
             NestedRisk = shared.StagewiseRisk(model.Periods, "The cross-check"),
             Tree = shared.Tree,
-            Branching = run.Branching(model.Periods),
+            Branching = model.IsEndless ? run.Get(Flags.Branching) : run.Branching(model.Periods),
             Sampling = shared.Sampling ?? Sampling.MonteCarlo,
             Sddp = run.Get(WithSddp),
             Seed = shared.Seed,

@@ -38,7 +38,7 @@ internal static class Settings
     public static SolveOptions SolveOptions(this Run run, StochasticModel model) =>
         run.SolveOptions() with
         {
-            Tree = run.ReadTree(model.Uncertainty.Periods),
+            Tree = run.ReadTree(model.Inventory is { IsEndless: true } ? null : model.Uncertainty.Periods),
         };
 
     public static ReportOptions ReportOptions(this Run run)
@@ -62,7 +62,7 @@ internal static class Settings
     public static int[]? Branching(this Run run, int periods) =>
         TreeChoice.Branching(run.Get(Flags.Branching), periods, run.Warn);
 
-    private static ScenarioTree? ReadTree(this Run run, int periods)
+    private static ScenarioTree? ReadTree(this Run run, int? periods)
     {
         if (run.Get(Flags.Tree) is not { } path)
         {
@@ -70,7 +70,7 @@ internal static class Settings
         }
 
         var tree = TreeFile.Read(path, run.Warn);
-        if (tree.StageCount != periods + 1)
+        if (periods is not null && tree.StageCount != periods + 1)
         {
             throw new InvalidDataException(
                 Text.Of($"{path}: the tree has {tree.StageCount - 1} periods after its root, ")

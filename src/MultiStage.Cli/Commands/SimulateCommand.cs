@@ -45,7 +45,7 @@ internal static class SimulateCommand
 
     private static readonly Option<int?> Stages = Flag.Whole(
         "--stages",
-        "Run a cycle for this many stages. Default: until its discounts fall to 0.001.",
+        "Run a cycle or infinite periods for this many stages. Default: long enough to estimate the value.",
         1,
         Limits.Stages
     );
@@ -128,9 +128,13 @@ internal static class SimulateCommand
             Flags.Relax,
             Flags.Iterations,
             Record,
-            Validation,
-            Stages
+            Validation
         );
+        if (!model.IsEndless)
+        {
+            run.Refuse("to a model that has a last period", Stages);
+        }
+
         var shared = run.SolveOptions();
         InventoryPolicy[] policies =
         [
@@ -140,7 +144,8 @@ internal static class SimulateCommand
         {
             Samples = shared.Samples ?? new SimulationOptions().Samples,
             Seed = shared.Seed,
-            Paths = ObservedDemand(run, model.Periods),
+            Periods = run.Get(Stages),
+            Paths = ObservedDemand(run, model.IsEndless ? run.Get(Stages) : model.Periods),
             Threads = shared.Threads,
             Pool = run.Pool,
         };
@@ -161,13 +166,21 @@ internal static class SimulateCommand
         }
     }
 
-    private static double[][]? ObservedDemand(Run run, int periods)
+    private static double[][]? ObservedDemand(Run run, int? periods)
     {
         run.RefuseWithout(History, Column);
         if (run.Get(History) is { } history)
         {
             run.Refuse("with --history", Paths, Flags.Samples);
-            return PathFile.ReadHistory(history, periods, run.Get(Column), run.Warn);
+            return PathFile.ReadHistory(
+                history,
+                periods
+                    ?? throw new ArgumentException(
+                        "With infinite periods, --history needs --stages: the length of each run."
+                    ),
+                run.Get(Column),
+                run.Warn
+            );
         }
 
         if (run.Get(Paths) is { } table)

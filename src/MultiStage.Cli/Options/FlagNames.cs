@@ -28,6 +28,7 @@ internal static partial class FlagNames
             ["SolveOptions.RiskLimits"] = ["--cvar-limit", "--chance-limit"],
             ["SolveOptions.Frontier"] = ["--frontier"],
             ["RecordOptions.Stages"] = ["--stages"],
+            ["SimulationOptions.Periods"] = ["--stages"],
             ["RecordOptions.Samples"] = ["--samples"],
             ["SolveMethod.Extensive"] = ["--method extensive"],
             ["SolveMethod.Dual"] = ["--method dual"],

@@ -35,6 +35,23 @@ internal sealed record CostsData(PerPeriodData?[] PerPeriod, double TerminalHold
         };
 }
 
+/// <summary>One place of a chain.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record PlaceData(PerPeriodData Holding, int LeadTime, double InitialInventory, double[] OnOrder)
+{
+    public static PlaceData Of(Place place) =>
+        new(PerPeriodData.Of(place.Holding)!, place.LeadTime, place.InitialInventory, [.. place.OnOrder]);
+
+    public Place Build() =>
+        new()
+        {
+            Holding = Holding.Build(),
+            LeadTime = LeadTime,
+            InitialInventory = InitialInventory,
+            OnOrder = OnOrder,
+        };
+}
+
 /// <summary>An inventory model, bit for bit.</summary>
 [GenerateSerializer, Immutable]
 internal sealed record InventoryData(
@@ -44,17 +61,24 @@ internal sealed record InventoryData(
     double Discount,
     PerPeriodData? Capacity,
     int LeadTime,
-    double[] OnOrder
+    double[] OnOrder,
+    bool IsEndless,
+    double? PackSize,
+    double MinimumOrder,
+    double? ServiceLevel,
+    double? FillRate,
+    PlaceData[] Chain
 )
 {
     /// <summary>What these fields carry. Any other feature would be left behind, and a worker never know.</summary>
     public static Capability Capability { get; } =
         new(
             "A cluster",
-            ModelFeatures.FixedCost
-                | ModelFeatures.Capacity
-                | ModelFeatures.LeadTime
+            Capability.AnyOrders
                 | ModelFeatures.LostSales
+                | ModelFeatures.ServiceTarget
+                | ModelFeatures.EndlessHorizon
+                | ModelFeatures.SupplyChain
                 | ProcessPacker.Handles,
             "Run it locally."
         );
@@ -69,7 +93,13 @@ internal sealed record InventoryData(
             model.Discount,
             PerPeriodData.Of(model.Capacity),
             model.LeadTime,
-            [.. model.OnOrder]
+            [.. model.OnOrder],
+            model.IsEndless,
+            model.PackSize,
+            model.MinimumOrder,
+            model.ServiceLevel,
+            model.FillRate,
+            [.. model.Chain.Select(PlaceData.Of)]
         );
     }
 
@@ -81,5 +111,11 @@ internal sealed record InventoryData(
             Capacity = Capacity?.Build(),
             LeadTime = LeadTime,
             OnOrder = OnOrder,
+            IsEndless = IsEndless,
+            PackSize = PackSize,
+            MinimumOrder = MinimumOrder,
+            ServiceLevel = ServiceLevel,
+            FillRate = FillRate,
+            Chain = Array.ConvertAll(Chain, place => place.Build()),
         };
 }

@@ -8,6 +8,9 @@ internal sealed record RuleData(
     double? ReorderPoint,
     double? OrderUpTo,
     double? Capacity,
+    int? Place,
+    double? PackSize,
+    double? MinimumOrder,
     (double Stock, double Order)[]? Rows,
     (double Step, int Size, int Dimensions, ushort[] Orders)? Pipeline
 )
@@ -24,6 +27,9 @@ internal sealed record RuleData(
             rule.ReorderPoint,
             rule.OrderUpTo,
             rule.Capacity,
+            rule.Place,
+            rule.PackSize,
+            rule.MinimumOrder,
             Rows: null,
             Pipeline: null
         );
@@ -31,7 +37,10 @@ internal sealed record RuleData(
         {
             null => levels,
             StockTable table => levels with { Rows = [.. table.Rows().Select(row => (row.Stock, row.Order))] },
-            PipelineTable table => levels with { Pipeline = (table.Step, table.Size, table.Dimensions, table.Orders) },
+            PipelineTable table => levels with
+            {
+                Pipeline = (table.Step, table.States.Size, table.States.Dimensions, table.Orders),
+            },
             _ => throw new NotSupportedException($"{rule.Table.GetType().Name} cannot travel to a cluster."),
         };
     }
@@ -44,6 +53,9 @@ internal sealed record RuleData(
             ReorderPoint = ReorderPoint,
             OrderUpTo = OrderUpTo,
             Capacity = Capacity,
+            Place = Place,
+            PackSize = PackSize,
+            MinimumOrder = MinimumOrder,
             Table = BuildTable(),
         };
 
@@ -51,7 +63,7 @@ internal sealed record RuleData(
     {
         if (Pipeline is var (step, size, dimensions, orders))
         {
-            return new PipelineTable(step, size, dimensions, orders);
+            return new PipelineTable(step, new PipelineStates(size, dimensions), orders);
         }
 
         return Rows is null ? null : OrderTable.Of(Array.ConvertAll(Rows, row => new OrderRow(row.Stock, row.Order)));

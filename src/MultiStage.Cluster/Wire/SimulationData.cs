@@ -7,7 +7,8 @@ internal sealed record SimulationData(
     RuleData[][] Policies,
     int Samples,
     long Seed,
-    double[][]? Paths
+    double[][]? Paths,
+    int? Periods
 ) : JobData
 {
     // A reply has, for each policy, a row of its paths' costs and a row of their totals.
@@ -19,7 +20,8 @@ internal sealed record SimulationData(
             Array.ConvertAll(job.Policies, RuleData.Of),
             job.Options.Samples,
             job.Options.Seed,
-            job.Options.Paths?.Select(path => path.ToArray()).ToArray()
+            job.Options.Paths?.Select(path => path.ToArray()).ToArray(),
+            job.Options.Periods
         );
 
     public static SimulatedPiece[] Read(PieceReply reply) => [.. reply.Numbers!.Chunk(RowsPerPolicy).Select(FromRows)];
@@ -31,6 +33,7 @@ internal sealed record SimulationData(
             Samples = Samples,
             Seed = Seed,
             Paths = Paths,
+            Periods = Periods,
         };
         var job = new SimulationJob(Model.Build(), Array.ConvertAll(Policies, RuleData.Build), options);
         return new OpenedJob(job.Activity, Run);

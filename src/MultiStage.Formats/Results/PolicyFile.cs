@@ -8,6 +8,19 @@ public static class PolicyFile
     /// <summary>The period of a rule that names none, until it is copied to each period that has no rule.</summary>
     internal const int EveryPeriod = 0;
 
+    /// <summary>Version 2 adds places and order sizes. A policy with neither is written as version 1.</summary>
+    internal const int CurrentVersion = 2;
+
+    /// <summary>The figures of a rule that are written only where it has them.</summary>
+    internal static readonly (string Key, Func<OrderRule, double?> Of)[] OptionalFigures =
+    [
+        ("state", rule => rule.State),
+        ("capacity", rule => rule.Capacity),
+        ("place", rule => rule.Place),
+        ("packSize", rule => rule.PackSize),
+        ("minimumOrder", rule => rule.MinimumOrder),
+    ];
+
     /// <summary>
     /// Writes a policy in the format of the path's ending: .csv or .json. The file is complete or untouched.
     /// </summary>
@@ -21,14 +34,15 @@ public static class PolicyFile
 
         JsonOutput.Write(path, json =>
         {
-            json.WriteNumber("version", 1);
+            bool needsCurrent = policy.Rules.Any(rule => rule.Place is not null || rule.HasSizes);
+            json.WriteNumber("version", needsCurrent ? CurrentVersion : 1);
             WriteRules(json, policy.Rules);
         });
     }
 
     /// <summary>Reads a saved or hand-written policy from JSON, or from a table with any other ending.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="periods">The model's horizon. A rule that names no period holds in all of them.</param>
+    /// <param name="periods">The model's horizon or season. A rule that names no period holds in all of them.</param>
     /// <param name="warn">Told of anything that was read by a stated rule and not as written.</param>
     /// <exception cref="InvalidDataException">Names the file, the place and the cause.</exception>
     public static InventoryPolicy Read(string path, int periods, Action<string>? warn = null)
@@ -61,8 +75,16 @@ public static class PolicyFile
             OrderUpTo = figure("orderUpTo"),
             ReorderPoint = figure("reorderPoint") ?? figure("orderUpTo"),
             Capacity = figure("capacity"),
+            PackSize = figure("packSize"),
+            MinimumOrder = figure("minimumOrder"),
+            Place = figure("place") is { } place ? WholePlace(place) : null,
             Orders = orders,
         };
+
+    private static int WholePlace(double place) =>
+        double.IsInteger(place) && place is >= 1 and <= Limits.Places
+            ? (int)place
+            : throw Guard.Wrong("place", place, Text.Of($"a whole number from 1 to {Limits.Places}"));
 
     private static OrderRule[] ReadRules(InputFile file) =>
         file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
@@ -71,7 +93,7 @@ public static class PolicyFile
 
     private static IEnumerable<OrderRule> FillHorizon(OrderRule[] rules, int periods)
     {
-        var namedPeriods = rules.Select(rule => rule.Period).ToHashSet();
+        var namedPeriods = rules.ToLookup(rule => rule.Place, rule => rule.Period);
         foreach (var rule in rules)
         {
             if (rule.Period != EveryPeriod)
@@ -80,7 +102,7 @@ public static class PolicyFile
                 continue;
             }
 
-            foreach (int period in Enumerable.Range(1, periods).Except(namedPeriods))
+            foreach (int period in Enumerable.Range(1, periods).Except(namedPeriods[rule.Place]))
             {
                 yield return rule with
                 {

@@ -5,6 +5,16 @@ namespace MultiStage.Formats;
 /// <summary>The JSON form of an inventory policy's rules.</summary>
 internal static class PolicyJson
 {
+    private static readonly string[] RuleKeys =
+    [
+        "version",
+        "period",
+        "orderUpTo",
+        "reorderPoint",
+        "orders",
+        .. PolicyFile.OptionalFigures.Select(figure => figure.Key),
+    ];
+
     /// <summary>Reads one rule or a list of them, at the top level or under "policy".</summary>
     /// <remarks>Keys beside "policy" are let be, so that what the tool prints for a solve can be read too.</remarks>
     public static OrderRule[] Read(JsonItem root)
@@ -14,12 +24,12 @@ internal static class PolicyJson
             return Array.ConvertAll(root.Items, ReadRule);
         }
 
-        root.CheckVersion();
         if (SddpPolicyFile.Holds(root))
         {
             throw root.File.Error("this is an SDDP policy, and not one of order levels.");
         }
 
+        root.CheckVersion(PolicyFile.CurrentVersion);
         var policy = root.Optional("policy") ?? root;
         return policy.IsList ? Array.ConvertAll(policy.Items, ReadRule) : [ReadRule(policy)];
     }
@@ -28,14 +38,12 @@ internal static class PolicyJson
     public static void WriteMembers(Utf8JsonWriter json, OrderRule rule)
     {
         json.WriteNumber("period", rule.Period);
-        if (rule.State is not null)
+        foreach (var (key, figure) in PolicyFile.OptionalFigures)
         {
-            json.Number("state", rule.State);
-        }
-
-        if (rule.Capacity is not null)
-        {
-            json.Number("capacity", rule.Capacity);
+            if (figure(rule) is { } value)
+            {
+                json.Number(key, value);
+            }
         }
 
         if (rule.Orders is { } orders)
@@ -65,7 +73,7 @@ internal static class PolicyJson
 
     private static OrderRule ReadRule(JsonItem rule)
     {
-        rule.Allow("version", "period", "state", "orderUpTo", "reorderPoint", "capacity", "orders");
+        rule.Allow(RuleKeys);
         int period = rule.Optional("period")?.Whole(1, Limits.Stages) ?? PolicyFile.EveryPeriod;
         var orders = rule.Optional("orders")?.Items.Select(ReadOrder);
         return PolicyFile.Rule(period, key => rule.Optional(key)?.Number(), orders);

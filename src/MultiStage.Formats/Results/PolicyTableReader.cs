@@ -16,6 +16,9 @@ internal sealed class PolicyTableReader
         ["stock"],
         ["order"],
         ["onOrder"],
+        ["place"],
+        ["packSize"],
+        ["minimumOrder"],
     ];
 
     // What a plan file has beside the levels, so that one item's rows can be read as a policy.
@@ -85,7 +88,12 @@ internal sealed class PolicyTableReader
     private double? Figure(Row row, string name) => _table.Numbers.ReadOptional(row, _columns[name], name);
 
     private RuleKey KeyOf(Row row) =>
-        new(Figure(row, "period"), Figure(row, "state"), Figure(row, "order") is null ? row.Line : null);
+        new(
+            Figure(row, "period"),
+            Figure(row, "place"),
+            Figure(row, "state"),
+            Figure(row, "order") is null ? row.Line : null
+        );
 
     private OrderRule ReadRule(IGrouping<RuleKey, Row> rows)
     {
@@ -125,6 +133,6 @@ internal sealed class PolicyTableReader
         };
     }
 
-    /// <summary>The orders of one period and state make one rule together. A row of levels is a rule alone.</summary>
-    private readonly record struct RuleKey(double? Period, double? State, int? LineOfLevels);
+    /// <summary>The orders of one period, place and state make one rule. A row of levels is a rule alone.</summary>
+    private readonly record struct RuleKey(double? Period, double? Place, double? State, int? LineOfLevels);
 }

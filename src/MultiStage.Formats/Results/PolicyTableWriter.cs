@@ -3,98 +3,63 @@ namespace MultiStage.Formats;
 /// <summary>
 /// Writes an inventory policy as CSV: a row for each rule of levels, and for each entry of a table of orders.
 /// </summary>
-internal sealed class PolicyTableWriter
+internal static class PolicyTableWriter
 {
-    private readonly IReadOnlyList<OrderRule> _rules;
-
-    // A column that no rule needs is left out.
-    private readonly bool _hasState;
-    private readonly bool _hasCapacity;
-    private readonly bool _hasOrders;
-    private readonly bool _hasOnOrder;
-
-    private PolicyTableWriter(IReadOnlyList<OrderRule> rules)
-    {
-        _rules = rules;
-        _hasState = rules.Any(rule => rule.State is not null);
-        _hasCapacity = rules.Any(rule => rule.Capacity is not null);
-        _hasOrders = rules.Any(rule => rule.Table is not null);
-        _hasOnOrder = rules.Any(rule => rule.Table is PipelineTable);
-    }
+    // The optional figures that go before the orders. The others come last, so that no column of version 1 moves.
+    private const int FiguresOfVersion1 = 2;
 
     public static void Write(InventoryPolicy policy, string path)
     {
-        var writer = new PolicyTableWriter(policy.Rules);
-        CsvOutput.Write(path, writer.Header(), writer.WriteRows);
-    }
+        Column[] columns = [.. Columns(policy.Rules)];
+        CsvOutput.Write(path, [.. columns.Select(column => column.Name)], WriteRows);
 
-    private List<string> Header()
-    {
-        List<string> header = ["period", "reorderPoint", "orderUpTo"];
-        if (_hasState)
+        void WriteRows(CsvOutput csv)
         {
-            header.Add("state");
-        }
-
-        if (_hasCapacity)
-        {
-            header.Add("capacity");
-        }
-
-        if (_hasOrders)
-        {
-            header.AddRange("stock", "order");
-        }
-
-        if (_hasOnOrder)
-        {
-            header.Add("onOrder");
-        }
-
-        return header;
-    }
-
-    private void WriteRows(CsvOutput csv)
-    {
-        foreach (var rule in _rules)
-        {
-            if (rule.Orders is not { } orders)
+            foreach (var rule in policy.Rules)
             {
-                WriteRow(csv, rule, entry: null);
-                continue;
-            }
+                foreach (var entry in rule.Orders?.Cast<OrderRow?>() ?? [null])
+                {
+                    foreach (var column in columns)
+                    {
+                        column.Write(csv, rule, entry);
+                    }
 
-            foreach (var entry in orders)
-            {
-                WriteRow(csv, rule, entry);
+                    csv.End();
+                }
             }
         }
     }
 
-    private void WriteRow(CsvOutput csv, OrderRule rule, OrderRow? entry)
+    /// <summary>A column that no rule needs is left out.</summary>
+    private static List<Column> Columns(IReadOnlyList<OrderRule> rules)
     {
-        csv.Add(rule.Period).Add(rule.ReorderPoint).Add(rule.OrderUpTo);
-        if (_hasState)
+        List<Column> columns =
+        [
+            new("period", (csv, rule, _) => csv.Add(rule.Period)),
+            new("reorderPoint", (csv, rule, _) => csv.Add(rule.ReorderPoint)),
+            new("orderUpTo", (csv, rule, _) => csv.Add(rule.OrderUpTo)),
+            .. InUse(PolicyFile.OptionalFigures[..FiguresOfVersion1]),
+        ];
+        if (rules.Any(rule => rule.Table is not null))
         {
-            csv.Add(rule.State);
+            columns.Add(new("stock", (csv, _, entry) => csv.Add(entry?.Stock)));
+            columns.Add(new("order", (csv, _, entry) => csv.Add(entry?.Order)));
         }
 
-        if (_hasCapacity)
+        if (rules.Any(rule => rule.Table is PipelineTable))
         {
-            csv.Add(rule.Capacity);
+            columns.Add(new("onOrder", (csv, _, entry) => csv.Add(Arrivals(entry))));
         }
 
-        if (_hasOrders)
-        {
-            csv.Add(entry?.Stock).Add(entry?.Order);
-        }
+        return [.. columns, .. InUse(PolicyFile.OptionalFigures[FiguresOfVersion1..])];
 
-        if (_hasOnOrder)
-        {
-            var arrivals = entry?.OnOrder ?? [];
-            csv.Add(string.Join('|', arrivals.Select(Text.Exact)));
-        }
-
-        csv.End();
+        IEnumerable<Column> InUse((string Key, Func<OrderRule, double?> Of)[] figures) =>
+            figures
+                .Where(figure => rules.Any(rule => figure.Of(rule) is not null))
+                .Select(figure => new Column(figure.Key, (csv, rule, _) => csv.Add(figure.Of(rule))));
     }
+
+    private static string Arrivals(OrderRow? entry) => string.Join('|', (entry?.OnOrder ?? []).Select(Text.Exact));
+
+    private sealed record Column(string Name, Action<CsvOutput, OrderRule, OrderRow?> Write);
 }

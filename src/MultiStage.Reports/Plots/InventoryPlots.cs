@@ -21,10 +21,38 @@ internal static class InventoryPlots
             return [];
         }
 
-        var chart = new Chart("Levels over time", "Period", "Units", model.Periods);
-        var byPeriod = policy.Rules.GroupBy(rule => rule.Period).Select(rules => rules.ToArray()).ToArray();
+        // A season of one period is drawn twice over, so that its levels are lines.
+        var drawn = model is { IsEndless: true, Periods: 1 }
+            ? [.. policy.Rules, .. policy.Rules.Select(rule => rule with { Period = 2 })]
+            : policy.Rules;
+        int periods = drawn[^1].Period;
+        string title = policy.Places > 1 ? "Echelon levels over time" : "Levels over time";
+        var chart = new Chart(
+            title,
+            model.IsEndless && periods == model.Periods ? "Period of the season" : "Period",
+            "Units",
+            periods
+        );
+        foreach (var place in drawn.GroupBy(rule => rule.Place).Take(MostLines))
+        {
+            AddLevels(chart, [.. place], model, isOneOfSeveral: policy.Places > 1);
+        }
+
+        if (model.IndependentDemand is { } laws)
+        {
+            var means = Enumerable.Range(0, periods).Select(t => (t + 1.0, laws[t % laws.Length].Mean));
+            chart.Line("Mean demand", means, Math.Min(policy.Places, MostLines), markers: periods == 1);
+        }
+
+        return [chart];
+    }
+
+    /// <summary>One place's lines. In a chain each place has one, and otherwise each of a few states does.</summary>
+    private static void AddLevels(Chart chart, OrderRule[] ofPlace, InventoryModel model, bool isOneOfSeveral)
+    {
+        var byPeriod = ofPlace.GroupBy(rule => rule.Period).Select(rules => rules.ToArray()).ToArray();
         int states = byPeriod.Max(rules => rules.Length);
-        int lines = Math.Min(states, model.Demand is AutoregressiveProcess ? 1 : MostLines);
+        int lines = Math.Min(states, model.Demand is AutoregressiveProcess || isOneOfSeveral ? 1 : MostLines);
         for (int line = 0; line < lines; line++)
         {
             // The lines are spread evenly over the states of demand.
@@ -35,20 +63,15 @@ internal static class InventoryPlots
                 (_, 1) => " (middle state)",
                 _ => Text.Of($", state {rules[0].State}"),
             };
-            chart.Line("Order up to" + state, OrderUpTo(rules), line, markers: model.Periods <= MostMarkers);
+            string name = isOneOfSeveral ? Text.Of($"Place {rules[0].Place}") : "Order up to";
+            int colour = isOneOfSeveral ? rules[0].Place!.Value - 1 : line;
+            chart.Line(name + state, OrderUpTo(rules), colour, markers: model.Periods <= MostMarkers);
             if (rules.Any(rule => rule.ReorderPoint != rule.OrderUpTo))
             {
                 var points = rules.Select(rule => ((double)rule.Period, rule.ReorderPoint ?? double.NaN));
-                chart.Line(lines == 1 ? "Reorder point" : null, points, line, dashed: true);
+                chart.Line(lines == 1 ? "Reorder point" : null, points, colour, dashed: true);
             }
         }
-
-        if (model.IndependentDemand is { } laws)
-        {
-            chart.Line("Mean demand", laws.Select((law, t) => (t + 1.0, law.Mean)), 1, markers: model.Periods == 1);
-        }
-
-        return [chart];
     }
 
     /// <summary>The cost to go against the stock, for a few periods from the first to the last.</summary>

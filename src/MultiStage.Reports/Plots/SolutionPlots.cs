@@ -43,15 +43,26 @@ internal static class SolutionPlots
             charts.Add(InventoryPlots.ValueFunctions(solution, model));
         }
 
+        if (RunLength.UsualOf(model) is not { } length)
+        {
+            return charts;
+        }
+
         var paths = new SimulationOptions
         {
-            Samples = Math.Clamp(SimulatedPeriods / model.Periods, FewestPaths, MostPaths),
+            Samples = Math.Clamp(SimulatedPeriods / length.Total, FewestPaths, MostPaths),
             Seed = options.Seed,
             Threads = options.Threads,
         };
         charts.Add(InventoryPlots.Fan(new SimulationJob(model, [solution.Policy], paths).Stocks()));
         var totals = Simulation.Run(model, [solution.Policy], paths, null, cancellationToken)[0].Distribution;
-        charts.Add(Histogram.Of("Total cost of the policy, simulated", [("", totals)], options.RiskLevel));
+        charts.Add(
+            Histogram.Of(
+                $"{(length.WarmUp > 0 ? "Cost per period" : "Total cost")} of the policy, simulated",
+                [("", totals)],
+                options.RiskLevel
+            )
+        );
         return charts;
     }
 

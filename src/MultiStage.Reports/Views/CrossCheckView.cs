@@ -52,6 +52,7 @@ internal sealed class CrossCheckView(CrossCheckResult result, ReportOptions opti
         check.Name switch
         {
             "policyCost" => [MeasuredRow(check, "DP policy", "policyCost")],
+            "service" => [MeasuredRow(check, "DP policy", "service")],
             "neighbours" => [MeasuredRow(check, "best saving", "saving")],
             _ => TreeRows(check),
         };

@@ -26,6 +26,15 @@ internal static class PolicyView
             json.Estimate("simulated", solution.Simulated);
         }
 
+        if (solution.Service is { } service)
+        {
+            json.WriteStartObject("service");
+            json.Number("serviceLevel", service.ServiceLevel);
+            json.Number("fillRate", service.FillRate);
+            json.Number("shortageCost", service.ShortageCost);
+            json.WriteEndObject();
+        }
+
         var rules = solution.Policy.Rules;
         bool complete = rules.Sum(rule => rule.Table?.Count ?? 0) <= MostTableRows;
         json.WriteBoolean("policyComplete", complete);
@@ -37,6 +46,11 @@ internal static class PolicyView
     {
         var rules = policy.Rules;
         List<Column> columns = [new("Period", rule => Number(rule.Period))];
+        if (rules[0].Place is not null)
+        {
+            columns.Add(new("Place", rule => Number(rule.Place)));
+        }
+
         if (rules[0].State is not null)
         {
             columns.Add(new("State", rule => Number(rule.State)));
@@ -47,7 +61,18 @@ internal static class PolicyView
             columns.Add(new("When below", rule => Number(rule.ReorderPoint)));
         }
 
-        columns.Add(new("Order up to", Level));
+        // With order sizes the level is a floor, which an order may pass.
+        columns.Add(new(rules.Any(rule => rule.HasSizes) ? "Order up to at least" : "Order up to", Level));
+        if (rules.Any(rule => rule.PackSize is not null))
+        {
+            columns.Add(new("In packs of", rule => Number(rule.PackSize)));
+        }
+
+        if (rules.Any(rule => rule.MinimumOrder is not null))
+        {
+            columns.Add(new("Smallest order", rule => Number(rule.MinimumOrder)));
+        }
+
         if (rules.Any(rule => rule.Capacity is not null))
         {
             columns.Add(new("At most", rule => Number(rule.Capacity)));

@@ -29,11 +29,22 @@ internal sealed class SimulationView(SimulatedPolicy[] policies, Sense sense, Re
 {
     private SimulatedPolicy First => policies[0];
 
+    /// <summary>The simulation, if it is of an inventory model with no last period.</summary>
+    private SimulationJob? Endless => First.Service?.Job is { Model.IsEndless: true } job ? job : null;
+
+    private bool IsPerPeriod => Endless?.Model.Discount == 1;
+
     private string IntervalLabel => Text.Of($"  ± at {100 * options.Confidence}%");
 
     public void WriteJson(Utf8JsonWriter json)
     {
         json.Number("samples", First.Draws.Length);
+        if (Endless is { } job)
+        {
+            json.Number("periods", job.Length.Periods);
+            json.Number("warmUp", job.Length.WarmUp);
+        }
+
         json.Number("level", options.RiskLevel);
         json.Number("confidence", options.Confidence);
         WriteFigures(OwnFigures(), First);
@@ -57,6 +68,12 @@ internal sealed class SimulationView(SimulatedPolicy[] policies, Sense sense, Re
     public void Print(Page page)
     {
         page.Fact("Paths", Text.Count(First.Draws.Length));
+        if (Endless is { } job)
+        {
+            string warmUp = job.Length.WarmUp > 0 ? Text.Of($", after a warm-up of up to {job.Length.WarmUp:N0}") : "";
+            page.Fact("Periods", Text.Count(job.Length.Periods) + warmUp);
+        }
+
         page.Table(["Policy", .. policies.Select(policy => policy.ShortName)], AllFigures().Select(Row));
 
         string[] Row(Figure figure) =>
@@ -66,7 +83,14 @@ internal sealed class SimulationView(SimulatedPolicy[] policies, Sense sense, Re
     public IEnumerable<Chart> Charts(CancellationToken cancellationToken)
     {
         var series = Array.ConvertAll(policies, policy => (policy.ShortName, policy.Totals));
-        List<Chart> charts = [Histogram.Of("The total over the paths", series, options.RiskLevel)];
+        List<Chart> charts =
+        [
+            Histogram.Of(
+                IsPerPeriod ? "The cost per period over the paths" : "The total over the paths",
+                series,
+                options.RiskLevel
+            ),
+        ];
         if (First.Service?.Job is { } job)
         {
             charts.Add(InventoryPlots.Fan(job.Stocks()));
@@ -108,7 +132,13 @@ internal sealed class SimulationView(SimulatedPolicy[] policies, Sense sense, Re
     private IEnumerable<Figure> OwnFigures()
     {
         double level = options.RiskLevel;
-        yield return new("mean", sense == Sense.Maximize ? "Mean profit" : "Mean cost", policy => policy.Totals.Mean);
+        yield return new(
+            "mean",
+            sense == Sense.Maximize ? "Mean profit"
+                : IsPerPeriod ? "Cost per period"
+                : "Mean cost",
+            policy => policy.Totals.Mean
+        );
         yield return new("halfWidth", IntervalLabel, policy => HalfWidth(policy.Draws), Digits: 3);
         yield return new("sd", "Deviation", policy => policy.Totals.StandardDeviation);
         yield return new("var", Text.Of($"VaR at {level}"), policy => policy.Totals.ValueAtRisk(level));

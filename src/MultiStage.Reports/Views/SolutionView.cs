@@ -171,6 +171,14 @@ internal sealed class SolutionView(Solution solution, ReportOptions options) : I
         };
     }
 
+    private string ValueNote() =>
+        (solution as DpSolution)?.Model switch
+        {
+            { IsEndless: true, Discount: 1 } => " per period, in the long run",
+            { IsEndless: true } => " over all periods, discounted",
+            _ => "",
+        };
+
     private void PrintValue(Page page)
     {
         if (solution is SdSolution sd)
@@ -181,7 +189,7 @@ internal sealed class SolutionView(Solution solution, ReportOptions options) : I
 
         if (!double.IsNaN(solution.Value))
         {
-            page.Fact("Value", Number(solution.Value));
+            page.Fact("Value", Number(solution.Value) + ValueNote());
         }
 
         if (solution.Bounds is var (lower, upper) && lower != upper)
@@ -192,6 +200,13 @@ internal sealed class SolutionView(Solution solution, ReportOptions options) : I
         if (solution is DpSolution { ErrorEstimate: { } error })
         {
             page.Fact("Estimated error", $"{Number(error, 2)} (not a bound)");
+        }
+
+        if (solution is DpSolution { Service: { } service })
+        {
+            page.Fact("Service level", Number(service.ServiceLevel, 6));
+            page.Fact("Fill rate", Number(service.FillRate, 6));
+            page.Fact("Shortage cost", $"{Number(service.ShortageCost, 5)} (implied, and not in the value)");
         }
 
         var simulated = (solution as SddpSolution)?.Simulated ?? (solution as DpSolution)?.Simulated;

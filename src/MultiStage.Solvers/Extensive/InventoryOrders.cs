@@ -3,9 +3,6 @@ namespace MultiStage.Solvers;
 /// <summary>Reads orders from the solution of an inventory model's program.</summary>
 internal static class InventoryOrders
 {
-    // The binary variable that a period with a fixed cost has.
-    private const string Placed = "placed";
-
     /// <summary>The order at a node. One that was not placed is zero, whatever residue the solver left in it.</summary>
     public static double At(TreeSolution solution, int node)
     {
@@ -13,7 +10,7 @@ internal static class InventoryOrders
         double orderTimesPlaced = 1;
         foreach (var variable in stage.Variables)
         {
-            if (variable.Name is InventoryProgram.Order or Placed)
+            if (variable.Name is InventoryProgram.Order or InventoryProgram.Placed)
             {
                 orderTimesPlaced *= solution.Decision(variable, node);
             }

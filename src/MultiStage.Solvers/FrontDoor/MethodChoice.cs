@@ -37,6 +37,12 @@ internal static class MethodChoice
             return SolveMethod.Sddp;
         }
 
+        // No tree can state these, so whatever else is asked for is best refused as the DP's.
+        if (model.Inventory is { IsEndless: true } or { HasTarget: true })
+        {
+            return SolveMethod.Dp;
+        }
+
         if (ImpliedBy(options, model.Uncertainty.Periods) is { } implied)
         {
             return implied;

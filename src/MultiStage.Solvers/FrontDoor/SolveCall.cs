@@ -109,7 +109,8 @@ internal sealed class SolveCall(
             throw new SizeLimitException($"{tooLarge.Message} {WayOut}");
         }
 
-        solution.Inventory = model.Inventory;
+        // A chain's decisions are more than one order for each node, so they are shown as any program's.
+        solution.Inventory = model.Inventory is { Chain.Count: 0 } ? model.Inventory : null;
 
         // A try that failed took time too.
         solution.Elapsed = _clock.Elapsed - started;

@@ -88,18 +88,38 @@ internal sealed record CoarseModel(InventoryModel Model, double Step)
 
     private static InventoryModel WithQuantitiesOnGrid(InventoryModel model, double step)
     {
+        double? pack = model.PackSize is { } size ? Math.Max(step, OnGrid(size, step)) : null;
+        var sizes = OrderSizes.Of(pack, OnGrid(model.MinimumOrder, step));
         PerPeriod? capacity = null;
         if (model.Capacity is { } given)
         {
-            capacity = Array.ConvertAll(given.Expand(model.Periods, "capacity"), value => OnGrid(value, step));
+            // Rounding must not leave a capacity too small for any order.
+            double[] capacities = given.Expand(model.Periods, "capacity");
+            capacity = Array.ConvertAll(capacities, value =>
+                value == 0 ? 0 : Math.Max(sizes.Least, OnGrid(value, step))
+            );
         }
 
         return model with
         {
             InitialInventory = OnGrid(model.InitialInventory, step),
-            OnOrder = [.. model.OnOrder.Select(value => OnGrid(value, step))],
+            OnOrder = AllOnGrid(model.OnOrder),
             Capacity = capacity,
+            PackSize = pack,
+            MinimumOrder = sizes.Least,
+            Chain =
+            [
+                .. model.Chain.Select(place =>
+                    place with
+                    {
+                        InitialInventory = OnGrid(place.InitialInventory, step),
+                        OnOrder = AllOnGrid(place.OnOrder),
+                    }
+                ),
+            ],
         };
+
+        double[] AllOnGrid(IEnumerable<double> values) => [.. values.Select(value => OnGrid(value, step))];
     }
 
     private static double OnGrid(double value, double step) => GridSteps.Tidy(Math.Round(value / step) * step);

@@ -46,7 +46,7 @@ internal class ComparedSolvers(LpContext context, IRiskMeasure? nestedRisk = nul
     public static bool NeedsIntegers(InventoryModel model)
     {
         var terms = model.Terms();
-        return terms.Fixed.Any(cost => cost > 0) || terms.HoldingBackPays().Contains(true);
+        return terms.Fixed.Any(cost => cost > 0) || !terms.Sizes.AllowAny || terms.HoldingBackPays().Contains(true);
     }
 
     /// <summary>The same solvers, under another context.</summary>

@@ -11,7 +11,7 @@ public sealed class CheckResult
         Figures = new OrderedDictionary<string, double>(figures);
     }
 
-    /// <summary>exact, sameTree, statistical, policyCost or neighbours.</summary>
+    /// <summary>exact, sameTree, statistical, policyCost, neighbours or service.</summary>
     public string Name { get; }
 
     /// <summary>Whether the answers fit.</summary>

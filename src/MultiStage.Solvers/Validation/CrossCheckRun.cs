@@ -11,6 +11,8 @@ internal sealed class CrossCheckRun(
     // A claimed error above this share of the value would let real faults through, unless the caller asked for no more.
     private const double WidestUsefulError = 0.01;
 
+    private const string PolicyCostTitle = "Policy cost check";
+
     // By their place in the report.
     private readonly SortedList<int, CheckResult> _checks = [];
     private readonly List<string> _warnings = [];
@@ -19,11 +21,14 @@ internal sealed class CrossCheckRun(
 
     public CrossCheckResult Complete(ComparedSolvers solvers)
     {
-        bool choseTree = options.Tree is not null || options.Branching is not null;
-        var onTrees = (choseTree ? null : solvers.UnlessCancelled(() => ShortModel.Of(model))) ?? model;
+        // A tree can state a target only by its shortage cost, which takes the DP to find.
+        var withTarget = model.HasTarget ? SolveByDp(solvers, model) : null;
+        var priced = model.HasTarget ? model.WithShortageCost(withTarget!.Service?.ShortageCost ?? 0) : model;
+        var onTrees = solvers.UnlessCancelled(() => ShortModel.Of(priced, options));
         var sameTree = new SameTreeCheck(onTrees, options, solvers);
         _tree = sameTree.Tree;
-        _dp = SolveByDp(solvers, model);
+
+        _dp = withTarget ?? SolveByDp(solvers, model);
         _warnings.AddRange(_dp.Warnings);
         if (!_dp.HasPolicy)
         {
@@ -90,59 +95,82 @@ internal sealed class CrossCheckRun(
         solvers.SolveByDp(which, new DpOptions { Tolerance = options.Tolerance, Step = options.Step });
 
     /// <exception cref="CheckStoppedException">The DP gave no policy.</exception>
-    private DpSolution DpOfFirstPeriods(ComparedSolvers solvers, InventoryModel onTrees)
+    private DpSolution DpOnTrees(ComparedSolvers solvers, InventoryModel onTrees)
     {
-        _warnings.Add(
-            Text.Of($"The trees are integer programs, so their checks take only the first {onTrees.Periods} periods. ")
-                + "The other checks take the whole model."
-        );
+        if (_dp.Service is { } service)
+        {
+            _warnings.Add(
+                Text.Of($"The trees have the shortage cost of {service.ShortageCost:G6} in place of the target.")
+            );
+        }
+
+        if (model.IsEndless || onTrees.Periods < model.Periods)
+        {
+            _warnings.Add(
+                (model.IsEndless ? "The trees must end" : "The trees are integer programs")
+                    + Text.Of($", so their checks take only the first {onTrees.Periods} periods. ")
+                    + "The other checks take the whole model."
+            );
+        }
+
         var dp = SolveByDp(solvers, onTrees);
         return dp.HasPolicy ? dp : throw new CheckStoppedException(dp.Warnings);
     }
 
     private List<Check> ChecksThatApply(ComparedSolvers solvers, InventoryModel onTrees, SameTreeCheck sameTree)
     {
-        var dp = new Lazy<DpSolution>(() =>
-            onTrees.Periods == model.Periods ? _dp : DpOfFirstPeriods(solvers, onTrees)
-        );
+        var dp = new Lazy<DpSolution>(() => ReferenceEquals(onTrees, model) ? _dp : DpOnTrees(solvers, onTrees));
         List<Check> checks =
         [
             new("Exact check", SolvesLps: true, () => ExactCheck.Run(onTrees, dp.Value, solvers, options.Sddp)),
             new("Same-tree check", SolvesLps: true, () => sameTree.Run(dp.Value, _warnings)),
         ];
 
-        IPolicyEvaluator evaluator;
         if (solvers.Risk is { } risk)
         {
-            evaluator = new NestedEvaluator(model, risk, solvers.Context);
             _warnings.Add(
                 "Under nested risk a simulated mean does not estimate the value, "
                     + "so the statistical check does not apply."
             );
-        }
-        else
-        {
-            evaluator = new SimulatedEvaluator(model, options.Seed, solvers.Context);
-            checks.Add(
-                new("Statistical check", SolvesLps: true, () =>
-                    StatisticalCheck.Run(onTrees, dp.Value, options.Seed, solvers, _warnings)
-                )
-            );
+            return [.. checks, .. PolicyChecks(new NestedEvaluator(model, risk, solvers.Context))];
         }
 
         checks.Add(
-            new("Policy cost check", SolvesLps: false, () => PolicyCostCheck.Run(model, _dp, evaluator, _warnings))
+            new("Statistical check", SolvesLps: true, () =>
+                StatisticalCheck.Run(onTrees, dp.Value, options.Seed, solvers, _warnings)
+            )
+        );
+        checks.AddRange(
+            SimulatedEvaluator.Capability.WhyNot(model.Features) is null
+                ? PolicyChecks(new SimulatedEvaluator(model, options.Seed, solvers.Context))
+                : SimulationChecks(solvers)
+        );
+        return checks;
+    }
+
+    private IEnumerable<Check> PolicyChecks(IPolicyEvaluator evaluator)
+    {
+        yield return new(PolicyCostTitle, SolvesLps: false, () =>
+            PolicyCostCheck.Run(model, _dp, evaluator, _warnings)
         );
         if (_dp.Heuristic is null)
         {
-            checks.Add(new("Neighbour check", SolvesLps: false, () => NeighbourCheck.Run(model, _dp, evaluator)));
+            yield return new("Neighbour check", SolvesLps: false, () => NeighbourCheck.Run(model, _dp, evaluator));
         }
         else
         {
             _warnings.Add("A heuristic does not claim the best policy, so the neighbour check does not apply.");
         }
+    }
 
-        return checks;
+    private IEnumerable<Check> SimulationChecks(ComparedSolvers solvers)
+    {
+        var simulation = new Lazy<SimulationCheck>(() => new(model, _dp, options.Seed, solvers.Context));
+        yield return new(PolicyCostTitle, SolvesLps: false, () => simulation.Value.Cost(_warnings));
+        if (model.HasTarget)
+        {
+            yield return new("Service check", SolvesLps: false, () => simulation.Value.Service());
+        }
     }
 
     private CrossCheckResult Result(bool finished, bool confirmable = false) =>

@@ -19,7 +19,7 @@ internal readonly record struct DpClaim(double Lower, double Upper)
     /// <summary>The proved bounds, or else the value with its estimated error. With neither, it is exact.</summary>
     public static DpClaim Of(DpSolution dp)
     {
-        if (dp.Bounds is { } proved)
+        if (dp is { Bounds: { } proved, Heuristic: null })
         {
             // The value is what a user reads, so bounds that leave it out vouch for nothing.
             bool holdsValue = proved.Lower <= dp.Value && dp.Value <= proved.Upper;

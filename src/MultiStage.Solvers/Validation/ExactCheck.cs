@@ -39,7 +39,7 @@ internal static class ExactCheck
         }
 
         var demand = new TreeDemand(tree, model.Periods);
-        double policyCost = TreeRun.Of(model, demand, dp.Policy).Cost(solvers.Risk);
+        double policyCost = TreeRun.CostOf(model, demand, dp.Policy, solvers.Risk);
         double?[] values = [lp.Value, breakpoints?.Value, sddp?.Value, policyCost];
         bool valuesAgree = values.OfType<double>().All(NearDpValue);
 
@@ -53,7 +53,7 @@ internal static class ExactCheck
         return new CheckResult(
             "exact",
             valuesAgree && decisionsAgree,
-            Summary(valuesAgree, decisionsAgree, tolerance),
+            Summary(valuesAgree, decisionsAgree, tolerance, isChain: model.Chain.Count > 0),
             [
                 new("nodes", tree.NodeCount),
                 .. dpAnswer.Figures("dp"),
@@ -79,9 +79,10 @@ internal static class ExactCheck
         double scale
     )
     {
-        if (double.IsNaN(lp.Value))
+        // A chain's orders at one place say little without those at the others.
+        if (double.IsNaN(lp.Value) || model.Chain.Count > 0)
         {
-            return (double.NaN, 0);
+            return (lp.Value, 0);
         }
 
         double worstRegret = 0;
@@ -126,7 +127,7 @@ internal static class ExactCheck
         return total;
     }
 
-    private static string Summary(bool valuesAgree, bool decisionsAgree, double tolerance)
+    private static string Summary(bool valuesAgree, bool decisionsAgree, double tolerance, bool isChain)
     {
         if (!valuesAgree)
         {
@@ -139,6 +140,10 @@ internal static class ExactCheck
         }
 
         return Text.Of($"On the same few outcomes the values agree to {tolerance:0.#e0}, ")
-            + "and every node's LP decision is optimal for the DP.";
+            + (
+                isChain
+                    ? "and the DP's policy costs that on the tree."
+                    : "and every node's LP decision is optimal for the DP."
+            );
     }
 }

@@ -4,7 +4,24 @@ namespace MultiStage.Solvers;
 /// <param name="Value">The cost.</param>
 /// <param name="Margin">The most by which it is taken to miss the true one.</param>
 /// <param name="Paths">The paths that were simulated; none if it was computed by quadrature.</param>
-internal readonly record struct Measured(double Value, double Margin, int Paths);
+internal readonly record struct Measured(double Value, double Margin, int Paths)
+{
+    /// <summary>The mean of independent draws.</summary>
+    /// <remarks>
+    /// Student's t is too narrow when a few paths carry the mean. As in Bernstein's inequality, a second term allows
+    /// for as many extreme paths as a sample could lack by chance.
+    /// </remarks>
+    /// <param name="draws">The draws.</param>
+    /// <param name="risk">The chance that one end of the interval is wrong.</param>
+    /// <param name="leastExtreme">How far from the mean a draw is known to be able to lie.</param>
+    public static Measured Of(double[] draws, double risk, double leastExtreme)
+    {
+        var estimate = Estimate.Of(draws);
+        double extreme = Math.Max(leastExtreme, draws.Max(draw => Math.Abs(draw - estimate.Mean)));
+        double lackingShare = -Math.Log(risk) / draws.Length;
+        return new Measured(estimate.Mean, estimate.Margin(1 - risk) + (lackingShare * extreme), draws.Length);
+    }
+}
 
 /// <summary>Prices policies on the model exactly as given, with none of the DP's grids, chains or values.</summary>
 internal interface IPolicyEvaluator

@@ -22,6 +22,20 @@ internal static class PolicyCostCheck
         double scale = ComparedSolvers.Scale(model, dp.Value);
         double wantedMargin = Math.Max(WantedPrecision * scale, WantedShareOfClaim * claim.Width);
         var cost = evaluator.Cost(TrialPolicy.Of(dp), wantedMargin);
+        return Judge(model, dp, cost, clock.Elapsed, warnings);
+    }
+
+    /// <summary>The check, once the policy's cost has been measured.</summary>
+    public static CheckResult Judge(
+        InventoryModel model,
+        DpSolution dp,
+        Measured cost,
+        TimeSpan elapsed,
+        List<string> warnings
+    )
+    {
+        var claim = DpClaim.Of(dp);
+        double scale = ComparedSolvers.Scale(model, dp.Value);
         double margin = cost.Margin + (ComparedSolvers.Tolerance * scale);
         if (margin > NotableMargin * scale)
         {
@@ -43,7 +57,7 @@ internal static class PolicyCostCheck
                 new("policyCost", cost.Value),
                 new("margin", margin),
                 new("paths", cost.Paths),
-                new("seconds", clock.Elapsed.TotalSeconds),
+                new("seconds", elapsed.TotalSeconds),
             ]
         );
     }

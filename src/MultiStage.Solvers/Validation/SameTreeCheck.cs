@@ -32,10 +32,11 @@ internal sealed class SameTreeCheck
         var lp = _solvers.SolveByLp(_model, Tree);
         var breakpoints = _solvers.SolveByBreakpoints(_model, Tree);
         warnings.AddRange(_demand.Warnings());
-        double policyCost = TreeRun.Of(_model, _demand, dp.Policy).Cost(_solvers.Risk);
-        var lpOrders = new TreeRun(_model.Terms(), _demand, (node, _, _, _) => lp.Order(node));
-        double lpOrdersCost = lpOrders.Cost(_solvers.Risk);
-
+        double policyCost = TreeRun.CostOf(_model, _demand, dp.Policy, _solvers.Risk);
+        double lpOrdersCost =
+            _model.Chain.Count > 0
+                ? lp.Value
+                : new TreeRun(_model.Terms(), _demand, (node, _, _, _) => lp.Order(node)).Cost(_solvers.Risk);
         var (passed, summary) = Judge(lp.Value, lpOrdersCost, policyCost, breakpoints?.Value);
         return new CheckResult(
             "sameTree",

@@ -40,7 +40,7 @@ internal sealed class SimulatedEvaluator : IPolicyEvaluator
 
     public SimulatedEvaluator(InventoryModel model, long seed, LpContext context)
     {
-        PathRun.Capability.Require(model.Features);
+        Capability.Require(model.Features);
 
         _model = model;
         _terms = model.Terms();
@@ -48,6 +48,13 @@ internal sealed class SimulatedEvaluator : IPolicyEvaluator
         _context = context;
         _mishap = model.Demand.Spreads().Select((spreads, t) => Mishap(t, spreads[0].Sd)).Max();
     }
+
+    public static Capability Capability { get; } =
+        new(
+            "The weighted simulation",
+            Capability.AnyOrders | ModelFeatures.LostSales | Capability.AnyProcess,
+            "Use a plain simulation."
+        );
 
     public IReadOnlyList<PolicyChange> Changes { get; } = Enum.GetValues<PolicyChange>();
 
@@ -121,22 +128,12 @@ internal sealed class SimulatedEvaluator : IPolicyEvaluator
             Array.Resize(ref draws, firstPaths << doublings);
             ForPaths(stream, done, draws.Length, (number, path) => draws[number] = path.Weight * draw(path));
 
-            var measured = Measure(draws);
+            var measured = Measured.Of(draws, Risk, _mishap);
             if (doublings == MostDoublings || isEnough(measured))
             {
                 return measured;
             }
         }
-    }
-
-    // Student's t is too narrow when a few paths carry the mean. As in Bernstein's inequality, a second term allows for
-    // as many extreme paths as a sample could lack by chance.
-    private Measured Measure(double[] draws)
-    {
-        var estimate = Estimate.Of(draws);
-        double extreme = Math.Max(_mishap, draws.Max(draw => Math.Abs(draw - estimate.Mean)));
-        double lackingShare = -Math.Log(Risk) / draws.Length;
-        return new Measured(estimate.Mean, estimate.Margin(1 - Risk) + (lackingShare * extreme), draws.Length);
     }
 
     private void ForPaths(int stream, int from, int to, Action<int, WeightedPath> visit)
@@ -169,7 +166,7 @@ internal sealed class SimulatedEvaluator : IPolicyEvaluator
         double total = 0;
         for (int t = 0; t < terms.Periods; t++)
         {
-            double order = Math.Min(policy.Order(t, stock, due[..^1], path.States[t]), terms.Capacity[t]);
+            double order = terms.Allowed(t, policy.Order(t, stock, due[..^1], path.States[t]));
             due[^1] = order;
             double available = stock + due[0];
             due[1..].CopyTo(due);

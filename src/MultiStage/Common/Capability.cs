@@ -10,6 +10,10 @@ internal sealed record Capability(string Method, ModelFeatures Handles, string W
     public const ModelFeatures AnyProcess =
         ModelFeatures.MarkovChain | ModelFeatures.Autoregression | ModelFeatures.PathDependence;
 
+    /// <summary>All that can limit or delay the orders of one place.</summary>
+    public const ModelFeatures AnyOrders =
+        ModelFeatures.FixedCost | ModelFeatures.Capacity | ModelFeatures.LeadTime | ModelFeatures.OrderSizes;
+
     private const string WayOutOfACycle = "Only SDDP solves an endless horizon, on one machine and with no tree.";
 
     /// <summary>Why the method cannot take a model with these features; null if it can.</summary>
@@ -49,6 +53,10 @@ internal sealed record Capability(string Method, ModelFeatures Handles, string W
             ModelFeatures.LaterIntegers => "integer variables after stage 0",
             ModelFeatures.EarlierRandomValues => "a stage that uses an earlier stage's random value",
             ModelFeatures.Cycle => "a cycle",
+            ModelFeatures.OrderSizes => "a packSize or minimumOrder",
+            ModelFeatures.ServiceTarget => "a serviceLevel or fillRate",
+            ModelFeatures.EndlessHorizon => "infinite periods",
+            ModelFeatures.SupplyChain => "a chain of places",
             _ => feature.ToString(),
         };
 }

@@ -30,8 +30,11 @@ internal static class Limits
     /// <summary>Periods from an order to its arrival.</summary>
     public const int LeadTime = 1000;
 
+    /// <summary>Places of a chain.</summary>
+    public const int Places = 100;
+
     /// <summary>States of the exact recursion for lost sales with a lead time.</summary>
-    public const int PipelineStates = 4_000_000;
+    public const int PipelineStates = 20_000_000;
 
     /// <summary>Steps of that recursion.</summary>
     public const double PipelineWork = 2e10;

@@ -42,4 +42,16 @@ public enum ModelFeatures
 
     /// <summary>The policy graph has a cycle, so there is no last stage.</summary>
     Cycle = 1 << 10,
+
+    /// <summary>Orders come in whole packs, or have a minimum.</summary>
+    OrderSizes = 1 << 11,
+
+    /// <summary>A service level or a fill rate stands in place of a shortage cost.</summary>
+    ServiceTarget = 1 << 12,
+
+    /// <summary>An inventory model has no last period.</summary>
+    EndlessHorizon = 1 << 13,
+
+    /// <summary>Stock is held at places in series.</summary>
+    SupplyChain = 1 << 14,
 }

@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+
 namespace MultiStage;
 
 /// <summary>
@@ -32,6 +35,63 @@ internal sealed record DemandChain(Law[][] Laws, double[][][] Moves, double[][]?
             MarkovProcess markov when markov.Arrivals().All(move => move.Law is SingleLaw) => OfMarkov(markov),
             _ => null,
         };
+    }
+
+    /// <summary>The probability of each new state in a period, given that of each state before it.</summary>
+    public double[] Advance(int t, double[] before)
+    {
+        var after = new double[Laws[t].Length];
+        for (int state = 0; state < before.Length; state++)
+        {
+            TensorPrimitives.MultiplyAdd(Moves[t][state], before[state], after, after);
+        }
+
+        return after;
+    }
+
+    /// <summary>The probability of each state before the first period.</summary>
+    public double[] Start()
+    {
+        var start = new double[Moves[0].Length];
+        start[Initial] = 1;
+        return start;
+    }
+
+    /// <summary>For a season that repeats: the share of seasons that start in each state, in the long run.</summary>
+    public double[] LongRunStart()
+    {
+        // This many squarings make 10^15 seasons.
+        const int Squarings = 50;
+
+        int states = Moves[0].Length;
+        if (states == 1)
+        {
+            return [1];
+        }
+
+        // Staying put for half of the time changes no share, and keeps a chain that goes round from doing so.
+        var season = Moves.Select(rows => Matrix<double>.Build.DenseOfRowArrays(rows)).Aggregate((a, b) => a * b);
+        var power = season + Matrix<double>.Build.DenseIdentity(states);
+        for (int k = 0; k < Squarings; k++)
+        {
+            power = (power * power).NormalizeRows(1);
+        }
+
+        return power.Row(Initial).ToArray();
+    }
+
+    /// <summary>Each period's mean demand, given the probability of each state before the first.</summary>
+    public double[] Means(double[] start)
+    {
+        var means = new double[Laws.Length];
+        double[] states = start;
+        for (int t = 0; t < means.Length; t++)
+        {
+            states = Advance(t, states);
+            means[t] = states.Zip(Laws[t], (probability, law) => probability * law.Mean).Sum();
+        }
+
+        return means;
     }
 
     /// <summary>
@@ -77,7 +137,7 @@ internal sealed record DemandChain(Law[][] Laws, double[][][] Moves, double[][]?
             int newStates =
                 t + 1 < markov.Periods
                     ? markov.StateCount(t + 1)
-                    : states.SelectMany(state => markov.Moves(t, state)).Max(move => move.State) + 1;
+                    : Math.Max(states.Length, states.Max(state => markov.Moves(t, state).Max(move => move.State)) + 1);
 
             // A state that no move reaches keeps a demand of zero.
             laws[t] = [.. Enumerable.Repeat(Law.Constant(0), newStates)];

@@ -1,6 +1,6 @@
 namespace MultiStage;
 
-/// <summary>One item over a finite horizon: section 3 of Shapiro and Philpott's tutorial.</summary>
+/// <summary>One item's stock over time: section 3 of Shapiro and Philpott's tutorial.</summary>
 /// <remarks>
 /// In each period: see the stock, order, receive what is due, meet demand, then pay holding or shortage on what is
 /// left.
@@ -29,8 +29,14 @@ public sealed record InventoryModel
         Costs = costs;
     }
 
-    /// <summary>The number of periods.</summary>
+    /// <summary>The number of periods; for an endless model, those of one season.</summary>
     public int Periods => Demand.Periods;
+
+    /// <summary>
+    /// Whether the periods are one season, repeated for ever. The cost is then the discounted total, or at a
+    /// <see cref="Discount"/> of 1 the long-run cost per period.
+    /// </summary>
+    public bool IsEndless { get; init; }
 
     /// <summary>The demand. A negative draw counts as zero.</summary>
     public RandomProcess Demand { get; private init; }
@@ -63,13 +69,48 @@ public sealed record InventoryModel
         }
     } = [];
 
+    /// <summary>Every order is a whole number of packs of this size; there are none by default.</summary>
+    public double? PackSize { get; init; }
+
+    /// <summary>An order is zero or at least this.</summary>
+    public double MinimumOrder { get; init; }
+
+    /// <summary>
+    /// A target in place of a shortage cost: the share of periods with no stock-out, of those that an order can reach.
+    /// Unmet demand is owed, unless <see cref="InventoryCosts.LostSale"/> is 0.
+    /// </summary>
+    public double? ServiceLevel { get; init; }
+
+    /// <summary>A target like <see cref="ServiceLevel"/>, for the share of demand that is met at once.</summary>
+    public double? FillRate { get; init; }
+
+    /// <summary>
+    /// Places in series, shop first, each with its own holding cost and lead time; none by default. The unit and fixed
+    /// costs, the capacity and the order sizes are those of the supplier. The list is copied.
+    /// </summary>
+    public IReadOnlyList<Place> Chain
+    {
+        get;
+        init
+        {
+            ArgumentNullException.ThrowIfNull(value, nameof(Chain));
+            field = value.Count == 0 ? [] : Array.AsReadOnly(value.ToArray());
+        }
+    } = [];
+
     /// <summary>What the model has beyond the tutorial's own, which some methods do not handle.</summary>
     public ModelFeatures Features =>
         Demand.Features
         | (Costs.Fixed.IsZero ? ModelFeatures.None : ModelFeatures.FixedCost)
         | (Capacity is null ? ModelFeatures.None : ModelFeatures.Capacity)
         | (LeadTime == 0 ? ModelFeatures.None : ModelFeatures.LeadTime)
-        | (Costs.LostSale is null ? ModelFeatures.None : ModelFeatures.LostSales);
+        | (Costs.LostSale is null ? ModelFeatures.None : ModelFeatures.LostSales)
+        | (PackSize is null && MinimumOrder == 0 ? ModelFeatures.None : ModelFeatures.OrderSizes)
+        | (HasTarget ? ModelFeatures.ServiceTarget : ModelFeatures.None)
+        | (IsEndless ? ModelFeatures.EndlessHorizon : ModelFeatures.None)
+        | (Chain.Count == 0 ? ModelFeatures.None : ModelFeatures.SupplyChain);
+
+    internal bool HasTarget => ServiceLevel is not null || FillRate is not null;
 
     /// <summary>The state of demand before period 1, if it has one.</summary>
     internal double? InitialState =>
@@ -98,7 +139,7 @@ public sealed record InventoryModel
 
     /// <summary>
     /// The model as a general program with stages 0 to <see cref="Periods"/>, whose main variables are order, held,
-    /// and owed or lost.
+    /// and owed or lost. A chain has send:N for what goes to place N, and held:N for what a later place keeps.
     /// </summary>
     /// <param name="tree">
     /// The tree that it will be solved on. Fixed costs and lost sales can need a bound on demand, which otherwise
@@ -116,6 +157,15 @@ public sealed record InventoryModel
 
     /// <summary>The same model with other demand, which is already nonnegative.</summary>
     internal InventoryModel WithDemand(RandomProcess demand) => this with { Demand = demand, DemandWarnings = [] };
+
+    /// <summary>The same model with a shortage cost in place of its target.</summary>
+    internal InventoryModel WithShortageCost(double cost) =>
+        this with
+        {
+            ServiceLevel = null,
+            FillRate = null,
+            Costs = Costs.LostSale is null ? Costs with { Backorder = cost } : Costs with { LostSale = cost },
+        };
 
     /// <summary>The checked numbers of the model.</summary>
     internal InventoryTerms Terms() => new(this);

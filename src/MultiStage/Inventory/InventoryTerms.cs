@@ -13,26 +13,31 @@ internal sealed class InventoryTerms
 
     public InventoryTerms(InventoryModel model)
     {
+        Contradictions.Refuse(model);
         var costs = model.Costs;
         Features = model.Features;
         Periods = model.Periods;
-        Initial = Guard.Finite(model.InitialInventory, "initialInventory");
+        IsEndless = model.IsEndless;
         Discount = Guard.Between(Guard.Positive(model.Discount, "discount"), 0, 1, "discount");
         Unit = costs.Unit.Expand(Periods, "costs.unit", least: 0);
-        Holding = costs.Holding.Expand(Periods, "costs.holding", least: 0);
+        Places = PlaceTerms.Of(model);
+        Initial = Places[0].Initial;
+        Holding = Places[0].Holding;
         LosesSales = costs.LostSale is not null;
-        Shortage = ShortageCosts(costs, Periods);
+        Shortage = costs.LostSale?.Expand(Periods, "costs.lostSale", least: 0)
+            ?? costs.Backorder.Expand(Periods, "costs.backorder", least: 0);
         Fixed = costs.Fixed.Expand(Periods, "costs.fixed", least: 0);
-        Lead = Guard.Between(model.LeadTime, 0, Limits.LeadTime, "leadTime");
-        OnOrder = Arrivals(model.OnOrder, Lead);
+        OnOrder = Places.Length == 1 ? Places[0].OnOrder : [.. Places.SelectMany(place => place.OnOrder)];
+        Lead = OnOrder.Length;
         if (LosesSales)
         {
             Guard.AtLeast(Initial, 0, "With lost sales, initialInventory");
         }
 
-        Position = Initial + OnOrder.Sum();
-        Capacity = Capacities(model.Capacity, Periods, Lead);
-        Weight = DiscountFactors(Discount, Periods);
+        Position = Places.Sum(place => place.Position);
+        Sizes = OrderSizes.Of(model.PackSize, model.MinimumOrder);
+        Capacity = Capacities(model);
+        Weight = Weights();
         FoldInTerminalCosts(costs);
     }
 
@@ -40,17 +45,30 @@ internal sealed class InventoryTerms
 
     public int Periods { get; }
 
-    /// <summary>The net stock before the first period.</summary>
+    /// <summary>Whether the periods are one season, repeated for ever.</summary>
+    public bool IsEndless { get; }
+
+    /// <summary>Whether the value is a long-run cost per period, on which the start has no effect.</summary>
+    public bool IsAverage => IsEndless && Discount == 1;
+
+    /// <summary>Shop first.</summary>
+    public PlaceTerms[] Places { get; }
+
+    public bool IsChain => Features.HasFlag(ModelFeatures.SupplyChain);
+
+    public OrderSizes Sizes { get; }
+
+    /// <summary>The shop's net stock before the first period.</summary>
     public double Initial { get; }
 
     public double Discount { get; }
 
-    /// <summary>The discount that each period's costs get.</summary>
+    /// <summary>What each period's costs count in the value: for an endless model, those of all seasons.</summary>
     public double[] Weight { get; }
 
     public double[] Unit { get; }
 
-    /// <summary>Negative in the last period if salvage exceeds the holding cost.</summary>
+    /// <summary>The shop's. It is negative in the last period if salvage exceeds the holding cost.</summary>
     public double[] Holding { get; }
 
     /// <summary>The cost of a unit owed, or of a sale lost.</summary>
@@ -58,15 +76,16 @@ internal sealed class InventoryTerms
 
     public double[] Fixed { get; }
 
-    /// <summary>Infinite where there is none, and zero where an order would arrive too late.</summary>
+    /// <summary>The largest allowed order: infinite if there is none, and zero where it would arrive too late.</summary>
     public double[] Capacity { get; }
 
+    /// <summary>The periods that an order takes to reach the shop.</summary>
     public int Lead { get; }
 
-    /// <summary>What arrives in each period of the lead time.</summary>
+    /// <summary>What arrives in each period of the lead time, place after place.</summary>
     public double[] OnOrder { get; }
 
-    /// <summary>The initial stock plus what is on order.</summary>
+    /// <summary>The initial stock plus what is on order, at all places.</summary>
     public double Position { get; }
 
     public bool LosesSales { get; }
@@ -76,9 +95,18 @@ internal sealed class InventoryTerms
 
     /// <summary>
     /// Whether theory says that each period's cost is K-convex in the stock after ordering: fixed costs never rise and
-    /// do not meet a capacity, and no lost sale is worth choosing.
+    /// do not meet a capacity, any order size is allowed, and no lost sale is worth choosing.
     /// </summary>
     public bool IsKConvex => _isKConvex ??= MeetsConditionsOfKConvexity();
+
+    /// <summary>Whether, with no fixed cost besides, the cost is convex in the orders.</summary>
+    public bool IsConvex => IsKConvex && !Fixed.AsSpan().ContainsAnyExcept(0);
+
+    /// <summary>The index of the period that is some periods after another; null if that is past the end.</summary>
+    public int? After(int t, int periods) => IsEndless || t + periods < Periods ? (t + periods) % Periods : null;
+
+    /// <summary>The order placed when one is wanted: rounded up to an allowed size, and cut to the capacity.</summary>
+    public double Allowed(int t, double wanted) => Math.Min(Sizes.RoundUp(wanted), Capacity[t]);
 
     /// <summary>The holding or shortage cost of ending period index t with this net stock.</summary>
     public double StockCost(int t, double stock) => stock >= 0 ? Holding[t] * stock : -Shortage[t] * stock;
@@ -101,13 +129,15 @@ internal sealed class InventoryTerms
         }
 
         // A unit in hand is worth at most a sale now or later, and at most its price where it can be bought freely.
+        // A season is gone through twice, so that its last periods see the sales of the next.
         double worth = 0;
-        for (int t = Periods - 1; t >= 0; t--)
+        for (int turn = (IsEndless ? 2 * Periods : Periods) - 1; turn >= 0; turn--)
         {
+            int t = turn % Periods;
             double worthIfKept = (Discount * worth) - Holding[t];
             pays[t] = strictly ? worthIfKept > Shortage[t] : worthIfKept >= Shortage[t];
             worth = Math.Max(Shortage[t], worthIfKept);
-            bool buysFreely = Lead == 0 && Fixed[t] == 0 && double.IsInfinity(Capacity[t]);
+            bool buysFreely = Lead == 0 && Fixed[t] == 0 && double.IsInfinity(Capacity[t]) && Sizes.AllowAny;
             if (buysFreely)
             {
                 worth = Math.Min(worth, Unit[t]);
@@ -132,65 +162,40 @@ internal sealed class InventoryTerms
         return null;
     }
 
-    private static double[] ShortageCosts(InventoryCosts costs, int periods)
+    private double[] Capacities(InventoryModel model)
     {
-        if (costs.LostSale is not { } lostSale)
-        {
-            return costs.Backorder.Expand(periods, "costs.backorder", least: 0);
-        }
-
-        if (!costs.Backorder.IsZero)
-        {
-            throw new ArgumentException(
-                "costs has both backorder and lostSale. Unmet demand is either owed or lost, so give one."
-            );
-        }
-
-        return lostSale.Expand(periods, "costs.lostSale", least: 0);
-    }
-
-    private static double[] Arrivals(IReadOnlyList<double> onOrder, int lead)
-    {
-        if (onOrder.Count == 0)
-        {
-            return new double[lead];
-        }
-
-        if (onOrder.Count != lead)
-        {
-            throw new ArgumentException(
-                Text.Of($"onOrder has {onOrder.Count} values, but leadTime is {lead}. ")
-                    + "Give what arrives in each period of the lead time."
-            );
-        }
-
-        return [.. onOrder.Select(due => Guard.AtLeast(due, 0, "A number in onOrder"))];
-    }
-
-    private static double[] Capacities(PerPeriod? given, int periods, int lead)
-    {
-        double[]? capacities = given?.Expand(periods, "capacity", least: 0);
+        double[]? capacities = model.Capacity?.Expand(Periods, "capacity", least: 0);
         if (capacities is null)
         {
-            capacities = new double[periods];
+            capacities = new double[Periods];
             Array.Fill(capacities, double.PositiveInfinity);
         }
+        else if (!Sizes.AllowAny)
+        {
+            Contradictions.RefuseSmallCapacity(model, Sizes, capacities);
+            capacities = Array.ConvertAll(capacities, Sizes.Within);
+        }
 
-        int firstTooLate = Math.Max(0, periods - lead);
+        int firstTooLate = IsEndless ? Periods : Math.Max(0, Periods - Lead);
         capacities.AsSpan(firstTooLate).Clear();
         return capacities;
     }
 
-    private static double[] DiscountFactors(double discount, int periods)
+    private double[] Weights()
     {
-        var factors = new double[periods];
-        factors[0] = 1;
-        for (int t = 1; t < periods; t++)
+        var weights = new double[Periods];
+        weights[0] = 1;
+        if (IsEndless)
         {
-            factors[t] = factors[t - 1] * discount;
+            weights[0] /= IsAverage ? Periods : 1 - Math.Pow(Discount, Periods);
         }
 
-        return factors;
+        for (int t = 1; t < Periods; t++)
+        {
+            weights[t] = weights[t - 1] * Discount;
+        }
+
+        return weights;
     }
 
     private void FoldInTerminalCosts(InventoryCosts costs)
@@ -217,7 +222,7 @@ internal sealed class InventoryTerms
 
     private bool MeetsConditionsOfKConvexity()
     {
-        if (HoldingBackPays(strictly: true).Contains(true))
+        if (!Sizes.AllowAny || HoldingBackPays(strictly: true).Contains(true))
         {
             return false;
         }
@@ -229,7 +234,7 @@ internal sealed class InventoryTerms
 
         bool uncapacitated = Capacity.SkipLast(Lead).All(double.IsInfinity);
         bool fixedCostsNeverRise = Enumerable.Range(1, Periods - 1).All(t => Fixed[t - 1] >= Discount * Fixed[t]);
-        return uncapacitated && fixedCostsNeverRise;
+        return uncapacitated && fixedCostsNeverRise && !IsEndless;
     }
 
     /// <summary>The period indexes, latest first, in which a unit bought and kept to the end makes a profit.</summary>

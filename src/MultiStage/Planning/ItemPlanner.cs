@@ -8,12 +8,23 @@ internal sealed class ItemPlanner
     // Quarters in a year, days in a week, and months and weeks in a year.
     private static readonly int[] CalendarSeasons = [4, 7, 12, 52];
 
+    private static readonly Capability Capability = new(
+        "Planning a catalogue",
+        ModelFeatures.FixedCost
+            | ModelFeatures.Capacity
+            | ModelFeatures.LeadTime
+            | ModelFeatures.LostSales
+            | Capability.AnyProcess,
+        "Solve the item as a model of its own."
+    );
+
     private readonly InventoryModel _template;
     private readonly int[] _seasons;
     private readonly int _backtestPeriods;
 
     public ItemPlanner(InventoryModel template, PlanOptions options)
     {
+        Capability.Require(template.Features);
         _template = template;
         _seasons = options.Season is { } season
             ? [Guard.Between(season, 1, Limits.HistoryPeriods, "season")]

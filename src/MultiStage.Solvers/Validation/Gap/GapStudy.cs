@@ -51,8 +51,9 @@ internal sealed class GapStudy
         Program = program;
         Options = options;
 
-        // The inventory model's own solvers do not minimise a risk measure of the total.
-        Inventory = options.Risk.IsNeutral() ? inventory : null;
+        // The inventory model's own solvers do not minimise a risk measure of the total, and a candidate of theirs
+        // has only one first decision.
+        Inventory = options.Risk.IsNeutral() && inventory is { Chain.Count: 0 } ? inventory : null;
         _oneThread = Context with { Threads = 1 };
         _givenDecisions = GivenDecisions();
 

@@ -144,7 +144,10 @@ internal sealed class SequentialGap(GapRounds rounds)
     {
         var dp = rounds.Study(rounds.Options, TreeSearch.TreesShareOfTime).SolveDp();
         var levels = dp is null ? null : GapCandidate.Of(dp);
-        if (dp?.Bounds is { Lower: > double.NegativeInfinity } proved && rounds.Options.Branching is null)
+        if (
+            dp is { Bounds: { Lower: > double.NegativeInfinity } proved, Heuristic: null }
+            && rounds.Options.Branching is null
+        )
         {
             var finding = new Finding(new GapSide(proved.Lower), levels!);
             return new Settled(finding with { WhyLast = "The dynamic program's bound comes no nearer." });

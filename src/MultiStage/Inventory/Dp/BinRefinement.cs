@@ -36,20 +36,13 @@ internal sealed class BinRefinement(InventoryTerms terms, AutoregressiveProcess 
         : (int)Math.Clamp(Math.Sqrt(MostMoves / terms.Periods), AutoregressionBins.UsualBins, MostAtFirst);
 
     // Without these, an order mostly serves its own period, whose law then matters more than those that follow.
-    private readonly bool _looksOnePeriodAhead =
-        (terms.Features & (ModelFeatures.LeadTime | ModelFeatures.FixedCost | ModelFeatures.Capacity)) == 0;
+    private readonly bool _looksOnePeriodAhead = (terms.Features & Capability.AnyOrders) == 0;
 
     /// <summary>The chain of bins that are this many times as wide as the first.</summary>
     public DemandChain Chain(double widening) =>
         AutoregressionBins.Chain(process, _mostBins, widening, _looksOnePeriodAhead, settings.CancellationToken);
 
-    public GridRecursion Recursion(double widening)
-    {
-        var chain = Chain(widening);
-        return PipelineRecursion.IsNeededFor(terms.Features)
-            ? new PipelineRecursion(terms, chain)
-            : new GeneralRecursion(terms, chain);
-    }
+    public GridRecursion Recursion(double widening) => Recursions.For(terms, Chain(widening));
 
     /// <param name="first">The result on the first bins.</param>
     /// <param name="target">The error to aim at, all told.</param>
@@ -123,7 +116,10 @@ internal sealed class BinRefinement(InventoryTerms terms, AutoregressiveProcess 
     )
     {
         var best = (Pass: fine, Error: errorOfFine);
-        while (best.Pass.Points > FewestPoints && recursion.Run(2 * best.Pass.Step, settings) is { } coarser)
+        while (
+            best.Pass.Points > FewestPoints
+            && recursion.Run(terms.Sizes.StepAbove(best.Pass.Step), settings) is { } coarser
+        )
         {
             double unseen = unresolved.ErrorOfLevels(coarser.Step) + unresolved.Error(coarser.Step);
             double error = errorOfFine + Math.Abs(coarser.Value - fine.Value) + unseen;

@@ -58,6 +58,8 @@ internal sealed class CappedBasestock
     // For discrete demand, the unit of which every order is a multiple. Otherwise null.
     private readonly double? _lattice;
 
+    private PathRun? _run;
+
     private CappedBasestock(
         InventoryModel model,
         InventoryTerms terms,
@@ -74,19 +76,25 @@ internal sealed class CappedBasestock
         _lattice = chain.AllLaws.All(law => law is DiscreteLaw) ? GridSteps.Lattice(chain.AllLaws) : null;
     }
 
-    public static DpSolution Solve(InventoryModel model, InventoryTerms terms, DemandChain chain, PassSettings settings)
+    /// <param name="model">The model.</param>
+    /// <param name="chain">Its demand.</param>
+    /// <param name="settings">How to run.</param>
+    /// <param name="withBound">Whether to prove a lower bound on the optimum too.</param>
+    public static DpSolution Solve(InventoryModel model, DemandChain chain, PassSettings settings, bool withBound)
     {
+        var terms = model.Terms();
         var clock = settings.Clock;
-        var solved = Start(WithBackorders(model, terms), chain, settings with { Clock = PartOf(clock) });
+        var startClock = PartOf(clock);
+        var solved = Start(WithBackorders(model, terms), chain, settings with { Clock = startClock });
         var start = solved ?? SafetyStockLevels(model, terms);
         var heuristic = new CappedBasestock(model, terms, chain, start, settings.CancellationToken);
         var tuningClock = PartOf(clock);
         var policy = heuristic.PolicyOf(heuristic.Tune(tuningClock));
-        bool isTuned = solved is not null && !tuningClock.Expired;
+        bool isTuned = (solved is not null || !startClock.Expired) && !tuningClock.Expired;
         var simulated = heuristic.Simulate(policy, ScoringPeriods, ScoringSeed, clock);
         string[] cutShort =
             isTuned && !clock.Expired ? [] : [$"{clock.Cause} cut short the heuristic or its simulation."];
-        double firstOrder = policy.Order(1, terms.Initial, terms.OnOrder, chain.Labels?[0][chain.Initial]);
+        double? bound = withBound ? LostSalesBound.Of(model, settings with { Clock = PartOf(clock) }) : null;
         var withoutGrid = new GridPass(Step: double.NaN, Points: 0, simulated.Mean, policy);
         return new DpSolution(withoutGrid, terms, solveAgain: null)
         {
@@ -94,23 +102,37 @@ internal sealed class CappedBasestock
             Value = simulated.Mean,
             Heuristic = Name,
             Simulated = simulated,
-            FirstStage = new Dictionary<string, double> { [InventoryProgram.Order] = firstOrder },
+            FirstStage = FirstDecisions.Of(terms, policy, chain.Labels?[0][chain.Initial]),
+            Bounds = bound is { } lower ? new Bounds(lower, double.PositiveInfinity) : null,
             Warnings =
             [
                 .. model.DemandWarnings,
                 "Lost sales with this lead time have too many states to solve exactly. "
-                    + $"This is the {Name} heuristic, and the value is its simulated cost.",
+                    + $"This is the {Name} heuristic, and the value is its simulated cost."
+                    + Stake(simulated.Mean, bound),
                 .. cutShort,
             ],
             Elapsed = settings.Clock.Elapsed,
         };
     }
 
+    private static string Stake(double cost, double? bound) =>
+        bound is { } lower && cost > 0
+            ? Text.Of(
+                $" No policy costs less than {lower:G6}, so at most about {Math.Max(0, 1 - (lower / cost)):0.#%} of it could be saved."
+            )
+            : "";
+
     private static Clock PartOf(Clock clock) => clock.AtMost(ShareOfTime * clock.SecondsLeft);
 
-    /// <summary>The policy of a model with backorders; null if the time ran out.</summary>
+    /// <summary>The policy of a model with backorders; null if it has none, or the time ran out.</summary>
     private static InventoryPolicy? Start(InventoryModel model, DemandChain chain, PassSettings settings)
     {
+        if (Recursions.WhyNoLongRun(model.Terms(), chain) is not null)
+        {
+            return null;
+        }
+
         if (model.Demand is not AutoregressiveProcess)
         {
             var options = new DpOptions { Tolerance = StartTolerance, Threads = settings.Threads };
@@ -119,13 +141,20 @@ internal sealed class CappedBasestock
             return solution.HasPolicy ? solution.Policy : null;
         }
 
-        var recursion = new GeneralRecursion(model.Terms(), chain);
-        return recursion.Run(GridSteps.AtMost(recursion.Span / StartPoints, null), settings)?.Policy;
+        var recursion = Recursions.For(model.Terms(), chain);
+        double step = recursion.Sizes.StepWithin(GridSteps.AtMost(recursion.Span / StartPoints, null));
+        return recursion.Run(step, settings)?.Policy;
     }
 
     /// <summary>A start that takes no time: a normal newsvendor's level for the demand until each arrival.</summary>
     private static InventoryPolicy SafetyStockLevels(InventoryModel model, InventoryTerms terms)
     {
+        if (model.IsEndless)
+        {
+            var longer = model.FirstPeriods(terms.Periods + terms.Lead);
+            return new InventoryPolicy(SafetyStockLevels(longer, longer.Terms()).Rules.Take(terms.Periods));
+        }
+
         (double Mean, double Sd)[] demands = [.. model.Demand.Spreads().Select(quantities => quantities[0])];
         double[] means = [0, .. Sorted.RunningSum([.. demands.Select(demand => demand.Mean)])];
         double[] variances = [0, .. Sorted.RunningSum([.. demands.Select(demand => demand.Sd * demand.Sd)])];
@@ -133,23 +162,17 @@ internal sealed class CappedBasestock
 
         OrderRule RuleOf(int t)
         {
-            var blank = new OrderRule { Period = t + 1 };
             int arrival = t + terms.Lead;
             if (terms.Capacity[t] == 0 || terms.Shortage[arrival] <= terms.Unit[t])
             {
-                return blank;
+                return new OrderRule { Period = t + 1 };
             }
 
             double margin = terms.Shortage[arrival] - terms.Unit[t];
             double ratio = Math.Min(HighestRatio, margin / (margin + Math.Abs(terms.Holding[arrival])));
             var demand = Law.Normal(means[arrival + 1] - means[t], Math.Sqrt(variances[arrival + 1] - variances[t]));
             double level = demand.Quantile(ratio);
-            return blank with
-            {
-                ReorderPoint = level,
-                OrderUpTo = level,
-                Capacity = double.IsFinite(terms.Capacity[t]) ? terms.Capacity[t] : null,
-            };
+            return RuleFit.Blank(terms, t, state: null) with { ReorderPoint = level, OrderUpTo = level };
         }
     }
 
@@ -162,7 +185,7 @@ internal sealed class CappedBasestock
         {
             LostSale = null,
             Backorder = backorder,
-            TerminalBackorder = terms.Unit[^1] / terms.Discount,
+            TerminalBackorder = terms.IsEndless ? 0 : terms.Unit[^1] / terms.Discount,
         };
         return model with { Costs = costs };
     }
@@ -176,7 +199,8 @@ internal sealed class CappedBasestock
             fallback: new Tuning(1, NoCap, NoCap),
             clock
         );
-        return Cheapest(Caps.Append(best.FirstCap).Select(firstCap => best with { FirstCap = firstCap }), best, clock);
+        var firstCaps = _terms.IsEndless ? [] : Caps.Append(best.FirstCap);
+        return Cheapest(firstCaps.Select(firstCap => best with { FirstCap = firstCap }), best, clock);
     }
 
     /// <summary>The best of the candidates that there is time to simulate in full, or else the fallback.</summary>
@@ -199,8 +223,8 @@ internal sealed class CappedBasestock
 
     private Estimate Simulate(InventoryPolicy policy, int periods, long seed, Clock clock)
     {
-        int paths = Math.Max(FewestPaths, periods / _terms.Periods);
-        var run = new PathRun(_model);
+        int paths = Math.Max(FewestPaths, periods / RunLength.Of(_model).Total);
+        var run = _run ??= new PathRun(_model);
         List<double> costs = new(paths);
         while (costs.Count < paths && (costs.Count < PathsRegardless || !clock.Expired))
         {
@@ -225,7 +249,7 @@ internal sealed class CappedBasestock
         {
             ReorderPoint = Scaled(rule.ReorderPoint, tuning.Factor),
             OrderUpTo = Scaled(rule.OrderUpTo, tuning.Factor),
-            Capacity = LargestOrder(rule, rule.Period == 1 ? tuning.FirstCap : tuning.Cap),
+            Capacity = LargestOrder(rule, rule.Period == 1 && !_terms.IsEndless ? tuning.FirstCap : tuning.Cap),
         };
     }
 
@@ -237,9 +261,9 @@ internal sealed class CappedBasestock
         }
 
         // A cap is never rounded down to nothing.
-        int arrival = Math.Min(rule.Period - 1 + _terms.Lead, _meanDemands.Length - 1);
+        int arrival = _terms.After(rule.Period - 1, _terms.Lead) ?? (_terms.Periods - 1);
         double capped = Math.Max(_lattice ?? 0, ToLattice(cap * _meanDemands[arrival]));
-        return Math.Min(rule.Capacity ?? double.PositiveInfinity, capped);
+        return Math.Min(rule.Capacity ?? double.PositiveInfinity, _terms.Sizes.RoundUp(capped));
     }
 
     private double? Scaled(double? level, double factor) => level is { } stock ? ToLattice(factor * stock) : null;

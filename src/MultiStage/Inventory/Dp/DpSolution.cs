@@ -64,13 +64,16 @@ public sealed class DpSolution : Solution
     /// <summary>That heuristic's simulated cost.</summary>
     public Estimate? Simulated { get; internal init; }
 
+    /// <summary>For a model with a target: the service that the policy gives, and the shortage cost behind it.</summary>
+    public ServiceResult? Service { get; internal init; }
+
     /// <summary>Whether a policy was found.</summary>
     public bool HasPolicy => _policy is not null;
 
     /// <summary>The model, which a report simulates the policy on.</summary>
     internal InventoryModel? Model { get; set; }
 
-    /// <summary>Whether the value is a function of one stock, as it is not for lost sales with a lead time.</summary>
+    /// <summary>Whether <see cref="CostToGo"/> applies.</summary>
     internal bool HasValueFunctions => _solveAgain is not null;
 
     /// <summary>
@@ -80,9 +83,21 @@ public sealed class DpSolution : Solution
     /// A solve keeps only what the policy needs, so the first call solves again on the same grid. With a lead time,
     /// the stock includes what is on order, and the stock costs that no later order can change are left out.
     /// </remarks>
-    /// <exception cref="NotSupportedException">The model has lost sales and a lead time.</exception>
-    public double CostToGo(int period, double stock, double? state = null) =>
-        CostOfOrdering(period, stock, Policy.Order(period, stock, default, state), state);
+    /// <exception cref="NotSupportedException">
+    /// The model has lost sales with a lead time, a chain, a service target or a long-run average.
+    /// </exception>
+    public double CostToGo(int period, double stock, double? state = null)
+    {
+        if (HasPolicy && !HasValueFunctions)
+        {
+            throw new NotSupportedException(
+                "The cost to go is no function of one stock under lost sales with a lead time, in a chain, "
+                    + "with a service target or for a long-run average."
+            );
+        }
+
+        return CostOfOrdering(period, stock, Policy.Order(period, stock, default, state), state);
+    }
 
     /// <summary>A solve that was stopped before it had a policy.</summary>
     internal static DpSolution WithoutPolicy(IReadOnlyList<string> warnings, Clock clock) =>
@@ -101,8 +116,9 @@ public sealed class DpSolution : Solution
         int t = period - 1;
 
         // G charges the unit cost of the whole target, of which the stock is already paid for.
-        double costOfTarget = CurvesUpTo(target)[t][stateIndex].At(target);
-        double paidFor = _terms!.Unit[t] * stock;
+        bool isKeptBothWays = EchelonRecursion.IsNeededFor(_terms!.Features);
+        double costOfTarget = CurvesUpTo(isKeptBothWays ? Math.Abs(target) : target)[t][stateIndex].At(target);
+        double paidFor = _terms.Unit[t] * stock;
         double fixedCost = order > 0 ? _terms.Fixed[t] : 0;
         return costOfTarget - paidFor + fixedCost;
     }
@@ -114,15 +130,8 @@ public sealed class DpSolution : Solution
             return kept.Curves;
         }
 
-        if (_solveAgain is null)
-        {
-            throw new NotSupportedException(
-                "With lost sales and a lead time, the value depends on the whole pipeline."
-            );
-        }
-
         double upTo = Math.Max(KeepHeadroom * stock, 0);
-        var curves = _solveAgain(upTo).Curves!;
+        var curves = _solveAgain!(upTo).Curves!;
         _kept = new KeptCurves(upTo, curves);
         return curves;
     }

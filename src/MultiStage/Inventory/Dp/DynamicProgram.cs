@@ -83,6 +83,11 @@ public static class DynamicProgram
             return $"The dynamic program needs demand that is independent, Markov or ar1. {GridRecursion.UseATree}";
         }
 
+        if (model is { Chain.Count: > 0, Demand: AutoregressiveProcess })
+        {
+            return $"The dynamic program does not handle a chain with ar1 demand. {GridRecursion.UseATree}";
+        }
+
         var terms = model.Terms();
         if (terms.SalvagePays && terms.WhyUnbounded() is null)
         {
@@ -101,7 +106,7 @@ public static class DynamicProgram
             return NestedRecursion.Capability;
         }
 
-        return PipelineRecursion.IsNeededFor(features) ? PipelineRecursion.Capability : GeneralRecursion.Capability;
+        return PipelineRecursion.IsNeededFor(features) ? PipelineRecursion.Capability : EchelonRecursion.Capability;
     }
 
     private static DpSolution SolveByItsRecursion(InventoryModel model, DpOptions options, PassSettings settings)
@@ -113,7 +118,7 @@ public static class DynamicProgram
         }
 
         // The test for an unbounded cost holds for any demand, but a feature that it does not know could mislead it.
-        GeneralRecursion.Capability.Require(terms.Features & ~Capability.AnyProcess);
+        EchelonRecursion.Capability.Require(terms.Features & ~Capability.AnyProcess);
         if (terms.WhyUnbounded() is { } whyUnbounded)
         {
             return new DpSolution
@@ -127,6 +132,17 @@ public static class DynamicProgram
         if (WhyNot(model, options.NestedRisk) is { } reason)
         {
             throw new NotSupportedException(reason);
+        }
+
+        if (model.HasTarget)
+        {
+            return new TargetSearch(model, options, settings, SolveByItsRecursion).Run();
+        }
+
+        if (options.Tolerance < GridRecursion.DefaultTolerance)
+        {
+            double tighter = options.Tolerance.Value / GridRecursion.DefaultTolerance;
+            settings = settings with { Precision = tighter * settings.Precision };
         }
 
         var solver = new GridSolver(model, terms, options, settings);

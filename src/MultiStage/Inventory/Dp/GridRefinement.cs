@@ -29,8 +29,7 @@ internal sealed class GridRefinement(
     private const int RoomToHalve = 16;
     private const int FewestPoints = 8;
 
-    // The factors by which a grid may outgrow the guessed span, and the points that a coarser pass used.
-    private const double SpanHeadroom = 1.3;
+    // The factor by which a grid may outgrow the points that a coarser pass used.
     private const double PointsHeadroom = 1.1;
 
     // A lattice of fractions is used only if all periods together take fewer points than this.
@@ -55,13 +54,13 @@ internal sealed class GridRefinement(
     private string OutOfTime => $"{settings.Clock.Cause} stopped the dynamic program before it met its tolerance.";
 
     /// <summary>About the smallest step within the size limit.</summary>
-    private double FinestStep => recursion.Span / recursion.MostPoints * SpanHeadroom;
+    private double FinestStep => recursion.Span / recursion.MostPoints * GridRecursion.SpanHeadroom;
 
     /// <param name="tolerance">The relative error to reach.</param>
     /// <param name="isDemanded">Whether it is the caller's own, and so is refused if known to be out of reach.</param>
     public RefinedPass ToTolerance(double tolerance, bool isDemanded)
     {
-        double? lattice = LatticeOfDemandAndMarks();
+        double? lattice = recursion.Lattice;
         if (ExactStep(lattice) is not { } exact)
         {
             return WithErrorOfCap(Refine(tolerance, isDemanded, lattice));
@@ -90,14 +89,14 @@ internal sealed class GridRefinement(
     }
 
     /// <summary>The bound is a cheap function of the step, so a step that meets a target takes no solve.</summary>
-    private static double PredictStep(GridPass pass, Func<double, double> bound, double target, double? lattice)
+    private static double PredictStep(GridPass pass, double target, double? lattice)
     {
         double step = pass.Step;
         double most = step * TrialShrink;
         while (most > pass.Step * SmallestTrial)
         {
             step = GridSteps.AtMost(most, lattice);
-            if (bound(step) <= target && step < pass.Step)
+            if (pass.GridError(step) <= target && step < pass.Step)
             {
                 break;
             }
@@ -109,7 +108,7 @@ internal sealed class GridRefinement(
     }
 
     /// <summary>The width of the bounds on a grid of this step; null where none are proved.</summary>
-    private static double? ProvedWidth(GridPass pass, double step) => pass.Excess?.Invoke(step) + (2 * pass.Rounding);
+    private static double? ProvedWidth(GridPass pass, double step) => pass.GridError(step) + (2 * pass.Rounding);
 
     private RefinedPass AgainstCoarser(GridPass pass)
     {
@@ -118,7 +117,7 @@ internal sealed class GridRefinement(
             return new RefinedPass(recursion, pass, pass.Rounding, null);
         }
 
-        return recursion.Run(2 * pass.Step, settings with { Progress = null }) is { } coarser
+        return recursion.Run(recursion.Sizes.StepAbove(pass.Step), settings with { Progress = null }) is { } coarser
             ? new RefinedPass(recursion, pass, Estimate(pass, Math.Abs(pass.Value - coarser.Value)), null)
             : new RefinedPass(recursion, pass, null, OutOfTime);
     }
@@ -146,12 +145,6 @@ internal sealed class GridRefinement(
             };
     }
 
-    private double? LatticeOfDemandAndMarks()
-    {
-        double[] marks = [.. recursion.Marks.Select(Math.Abs)];
-        return GridSteps.Lattice(marks.Length == 0 ? recursion.Laws : recursion.Laws.Append(Law.Discrete(marks)));
-    }
-
     /// <summary>A step whose grid gives the exact optimum at a fair price; null if there is none.</summary>
     private double? ExactStep(double? lattice)
     {
@@ -166,7 +159,7 @@ internal sealed class GridRefinement(
             lattice = 1;
         }
 
-        if (lattice is not { } step || step < FinestStep)
+        if (lattice is not { } step || step < recursion.LeastSpan / recursion.MostPoints)
         {
             return null;
         }
@@ -203,7 +196,7 @@ internal sealed class GridRefinement(
         // before it counts too, at the fastest rate at which the error is likely to fall.
         bool isErratic = recursion.IsExactOnLattice && recursion.Laws.Any(law => law is DiscreteLaw { Mean: > 0 });
         double fallPerHalving = isErratic ? 2 : 8;
-        double step = FirstStep(lattice);
+        double step = recursion.Sizes.StepWithin(FirstStep(lattice));
         var best = new RefinedPass(recursion, null, null, null);
         double? previousChange = null;
         while (true)
@@ -249,7 +242,7 @@ internal sealed class GridRefinement(
             }
 
             previousChange = change;
-            step = next;
+            step = recursion.Sizes.StepWithin(next);
         }
     }
 
@@ -292,7 +285,7 @@ internal sealed class GridRefinement(
     /// <exception cref="SizeLimitException">The caller's own tolerance is known to be out of reach.</exception>
     private double? NextStep(GridPass pass, double tolerance, bool isDemanded, double scale, double? lattice)
     {
-        if (pass.Excess is not { } bound)
+        if (pass.Excess is null)
         {
             // This needs no headroom: if the finer grid turns out too large, the present pass stands.
             double points = pass.Room == StockRoom.AllDemand ? recursion.Span / pass.Step : pass.Points;
@@ -301,7 +294,7 @@ internal sealed class GridRefinement(
 
         double smallest = Math.Max(FinestStep, pass.Points * pass.Step / recursion.MostPoints * PointsHeadroom);
         double target = tolerance * scale;
-        double wanted = PredictStep(pass, bound, (AimShare * target) - (2 * pass.Rounding), lattice);
+        double wanted = PredictStep(pass, (AimShare * target) - (2 * pass.Rounding), lattice);
         if (wanted >= smallest)
         {
             return wanted;

@@ -6,8 +6,8 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
     // A tighter tolerance than this would be lost in rounding.
     private const double LeastTolerance = 1e-12;
 
-    // A caller who fixes the step has given no tolerance. An error of more than this share is still no optimum.
-    private const double ToleranceAtGivenStep = 0.01;
+    /// <summary>A caller who fixes the step gives no tolerance. An error above this share is no optimum.</summary>
+    public const double ToleranceAtGivenStep = 0.01;
 
     /// <summary>For ar1 demand, whose chain is only an approximation: no bound on its optimum is one here.</summary>
     private readonly BinRefinement? _bins = model.Demand is AutoregressiveProcess ar1
@@ -17,14 +17,20 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
     /// <summary>Solves a model whose demand is a chain, or gives it to the heuristic if it is too large.</summary>
     public DpSolution SolveChain()
     {
-        if (!PipelineRecursion.IsNeededFor(terms.Features))
+        var chain = _bins?.Chain(widening: 1) ?? DemandChain.Of(model)!;
+        if (Recursions.WhyNoLongRun(terms, chain) is { } reason)
         {
-            return Solve(_bins?.Recursion(widening: 1) ?? new GeneralRecursion(terms, DemandChain.Of(model)!));
+            throw new ArgumentException(reason);
         }
 
-        var chain = _bins?.Chain(widening: 1) ?? DemandChain.Of(model)!;
-        return SolveIfItFits(new PipelineRecursion(terms, chain))
-            ?? CappedBasestock.Solve(model, terms, chain, settings);
+        var recursion = Recursions.For(terms, chain);
+        if (recursion is not PipelineRecursion pipeline)
+        {
+            return Solve(recursion);
+        }
+
+        return SolveIfItFits(pipeline)
+            ?? CappedBasestock.Solve(model, chain, settings, withBound: !options.OrHeuristic);
     }
 
     public DpSolution Solve(GridRecursion recursion)
@@ -40,7 +46,6 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
         double? error = (bounds?.Upper - bounds?.Lower) ?? refined.ErrorEstimate;
         string? shortfall = refined.Shortfall ?? WhyNotOptimal(pass, error, tolerance, recursion);
         var evidence = bounds is null ? Evidence.Estimated : Evidence.Proved;
-        double firstOrder = pass.FirstOrder ?? pass.Policy.Order(1, terms.Initial, terms.OnOrder, model.InitialState);
         return new DpSolution(pass, terms, SolveAgain(refined.Recursion, pass.Step), refined.Policy)
         {
             Status = shortfall is null ? SolveStatus.Optimal : SolveStatus.Limit,
@@ -48,14 +53,14 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
             Value = pass.Value,
             Bounds = bounds,
             ErrorEstimate = refined.ErrorEstimate,
-            FirstStage = new Dictionary<string, double> { [InventoryProgram.Order] = firstOrder },
+            FirstStage = FirstDecisions.Of(terms, pass.Policy, model.InitialState, pass.FirstOrder),
             Simd = settings.Kernels.Name,
             Warnings = [.. model.DemandWarnings, .. Notes(refined, pass, shortfall)],
             Elapsed = settings.Clock.Elapsed,
         };
     }
 
-    /// <summary>Null if the pipeline is too large, and the options let a heuristic stand in.</summary>
+    /// <summary>Null if the pipeline is too large or too slow, and the options let a heuristic stand in.</summary>
     private DpSolution? SolveIfItFits(PipelineRecursion recursion)
     {
         if (options.Step is null && !recursion.HasUsefulGrid)
@@ -65,7 +70,8 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
 
         try
         {
-            return Solve(recursion);
+            var solution = Solve(recursion);
+            return solution.HasPolicy || options.Step is not null ? solution : null;
         }
         catch (SizeLimitException) when (options.Step is null || options.OrHeuristic)
         {
@@ -90,7 +96,7 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
         var grids = new GridRefinement(recursion, terms, unresolved, settings);
         double ofGrid = _bins is null ? tolerance : BinRefinement.ShareForGrid * tolerance;
         var refined = options.Step is { } step
-            ? grids.AtStep(Guard.Positive(step, "step"))
+            ? grids.AtStep(CheckedStep(step))
             : grids.ToTolerance(ofGrid, isDemanded: options.Tolerance is not null);
         if (_bins is null || refined.Pass is not { } pass)
         {
@@ -104,6 +110,21 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
             Shortfall = settings.Clock.Expired ? refined.Shortfall : null,
         };
         return _bins.Run(refined, tolerance * terms.Scale(pass.Value, recursion.Laws), unresolved);
+    }
+
+    private double CheckedStep(double step)
+    {
+        if (terms.Sizes.Suit(Guard.Positive(step, "step")))
+        {
+            return step;
+        }
+
+        string size = terms.Sizes.Pack > 0 ? "packSize" : "minimumOrder";
+        throw new ArgumentException(
+            Text.Of(
+                $"SolveOptions.Step is {step}, but it must divide {size}, {terms.Sizes.Unit}, or be a multiple of it."
+            )
+        );
     }
 
     /// <summary>Null if the error, proved or estimated, is within the tolerance.</summary>
@@ -138,7 +159,10 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
             return null;
         }
 
-        return new Bounds(pass.Value - pass.Excess(pass.Step) - pass.Rounding, pass.Value + pass.Rounding);
+        return new Bounds(
+            pass.Value - pass.Excess(pass.Step) - pass.Rounding,
+            pass.Value + (pass.Deficit?.Invoke(pass.Step) ?? 0) + pass.Rounding
+        );
     }
 
     /// <summary>
@@ -147,7 +171,7 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
     /// </summary>
     private Func<double, GridPass>? SolveAgain(GridRecursion recursion, double step)
     {
-        if (recursion is PipelineRecursion)
+        if (!recursion.HasValueFunctions)
         {
             return null;
         }
@@ -184,6 +208,11 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
         {
             yield return "ar1 demand was solved on a grid of its state, "
                 + "so the value and the levels are approximations. The tolerance is 1e-3 unless another is given.";
+        }
+
+        if (terms.Places.Length > 1 && (terms.Features & Capability.AnyOrders) != 0)
+        {
+            yield return "In a chain, a fixed cost, a capacity and order sizes apply only to orders from the supplier.";
         }
 
         if (recursion is not BasestockRecursion && pass.Policy.Rules.Any(rule => rule.Table is not null))

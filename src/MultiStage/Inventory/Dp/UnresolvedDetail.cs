@@ -32,9 +32,13 @@ internal sealed class UnresolvedDetail(InventoryModel model, InventoryTerms term
         double error = 0;
         for (int t = 0; t < terms.Periods; t++)
         {
-            double arrival = t < terms.Lead ? terms.OnOrder[t] : terms.Capacity[t - terms.Lead];
-            bool canRunOut = arrival <= allDemand;
-            double stockGap = (canRunOut ? GapOf(arrival, step) : 0) + (t == 0 ? GapOf(terms.Initial, step) : 0);
+            double arrival =
+                terms.IsEndless ? terms.Capacity[t]
+                : t < terms.Lead ? terms.OnOrder[t]
+                : terms.Capacity[t - terms.Lead];
+            bool canRunOut = terms.IsEndless ? double.IsFinite(arrival) : arrival <= allDemand;
+            double stockGap =
+                (canRunOut ? GapOf(arrival, step) : 0) + (t == 0 && !terms.IsAverage ? GapOf(terms.Initial, step) : 0);
             double gap = 0;
             foreach (var law in Laws[t])
             {
@@ -64,9 +68,8 @@ internal sealed class UnresolvedDetail(InventoryModel model, InventoryTerms term
     {
         Dictionary<(Law Law, double Ratio), double> known = [];
         double error = 0;
-        for (int t = 0; t + terms.Lead < terms.Periods; t++)
+        for (int t = 0; t < terms.Periods && terms.After(t, terms.Lead) is { } arrival; t++)
         {
-            int arrival = t + terms.Lead;
             double shortage = terms.Shortage[arrival];
             double bend = terms.Holding[arrival] + shortage;
             if (bend == 0 || terms.Capacity[t] == 0)
@@ -125,9 +128,11 @@ internal sealed class UnresolvedDetail(InventoryModel model, InventoryTerms term
     {
         double holding = 0;
         double shortage = 0;
-        int last = Math.Min(terms.Periods - 1, t + terms.Lead + 1);
-        for (int period = t; period <= last; period++)
+        int last = t;
+        for (int later = 0; later <= terms.Lead + 1 && terms.After(t, later) is { } period; later++)
         {
+            last = period;
+
             // A unit that is missing is owed in every period, but lost only once.
             holding += Math.Abs(terms.Holding[period]);
             double own = Math.Abs(terms.Shortage[period]);

@@ -6,11 +6,11 @@ internal abstract class OrderTable
     /// <summary>About how many rows it has, without making them.</summary>
     public abstract long Count { get; }
 
-    /// <summary>Checks a caller's rows. The first says whether the table is by stock alone.</summary>
+    /// <summary>Checks a caller's rows. The table is by stock alone, unless some row has arrivals.</summary>
     public static OrderTable Of(OrderRow[] rows)
     {
         Guard.AllFinite(rows.SelectMany(CheckedNumbers), "orders");
-        if (rows[0].OnOrder is { Count: > 0 })
+        if (rows.Any(row => row.OnOrder is { Count: > 0 }))
         {
             return PipelineTable.From(rows);
         }

@@ -16,6 +16,14 @@ internal sealed class StockTable(OrderRow[] rows) : OrderTable
 
     public override IEnumerable<OrderRow> Rows() => Array.AsReadOnly(rows);
 
+    /// <summary>Below the first row the pattern repeats, with one more pack for each pack that is missing.</summary>
+    public double OrderInPacks(double position, double pack)
+    {
+        double missing = pack * Math.Max(0, Math.Ceiling(GridSteps.Position(_stocks[0] - position, pack)));
+        double order = Order(position + missing, position + missing, []);
+        return order > 0 ? order + missing : 0;
+    }
+
     public override double Order(double stock, double position, ReadOnlySpan<double> onOrder)
     {
         if (rows.Length == 1 || position >= _stocks[^1])

@@ -19,31 +19,50 @@ internal sealed class PathRun
     private readonly double?[] _states;
     private readonly double[] _arrivals;
 
-    public PathRun(InventoryModel model)
+    private readonly DepotRun? _depots;
+    private readonly RunLength _length;
+    private readonly bool _isAverage;
+
+    // The first period index whose cost counts on the present path, and the first whose service ever does.
+    private int _firstCounted;
+    private readonly int _firstServed;
+
+    /// <param name="model">The model.</param>
+    /// <param name="length">The periods of a path, if not the model's usual.</param>
+    public PathRun(InventoryModel model, RunLength? length = null)
     {
         Capability.Require(model.Features);
-
-        _model = model;
+        _length = length ?? RunLength.Of(model);
         _terms = model.Terms();
-        _drawn = NodeStore.Path(model.Demand.Names);
-        _drawnDemand = new TreeDemand(new ScenarioTree(_drawn), model.Periods);
-        _demand = new double[model.Periods];
-        _states = new double?[model.Periods + 1];
+        _isAverage = _terms.IsAverage;
+        _firstServed = _length.FirstServed(model);
+        _model = model;
+        if (model.IsEndless)
+        {
+            // The end lies a lead time past the path, so that no order on it comes too late.
+            _model = model.FirstPeriods(_length.Total + _terms.Lead);
+            _terms = _model.Terms();
+        }
+
+        _drawn = NodeStore.Path(_model.Demand.Names);
+        _drawnDemand = new TreeDemand(new ScenarioTree(_drawn), _model.Periods);
+        _demand = new double[_length.Total];
+        _states = new double?[_length.Total + 1];
         _states[0] = model.InitialState;
-        _arrivals = new double[model.Periods + _terms.Lead];
+        _arrivals = new double[_length.Total + _terms.Lead];
+        _depots = _terms.IsChain ? new DepotRun(_terms) : null;
     }
 
     /// <summary>What <see cref="Follow"/> accounts for, and the demand whose state it can give a policy.</summary>
     public static Capability Capability { get; } =
         new(
             "The simulation",
-            ModelFeatures.FixedCost
-                | ModelFeatures.Capacity
-                | ModelFeatures.LeadTime
+            Capability.AnyOrders
                 | ModelFeatures.LostSales
-                | ModelFeatures.MarkovChain
-                | ModelFeatures.Autoregression
-                | ModelFeatures.PathDependence,
+                | ModelFeatures.ServiceTarget
+                | ModelFeatures.EndlessHorizon
+                | ModelFeatures.SupplyChain
+                | Capability.AnyProcess,
             "Solve the model on a tree instead."
         );
 
@@ -71,6 +90,7 @@ internal sealed class PathRun
     /// <summary>Samples a path. Its draws depend only on the seed and its number.</summary>
     public void Draw(long seed, int number)
     {
+        _firstCounted = _length.WarmUpOf(number);
         var stream = RandomStream.For(seed, number);
         _model.Demand.DrawPath(_drawn, ref stream);
         bool hasState = _states[0] is not null;
@@ -92,10 +112,22 @@ internal sealed class PathRun
         }
     }
 
+    /// <summary>Takes the demand of the scenario that ends at a leaf.</summary>
+    public void UseScenario(TreeDemand tree, int leaf)
+    {
+        int node = leaf;
+        for (int stage = _demand.Length; stage >= 1; stage--)
+        {
+            _demand[stage - 1] = tree.At(stage)[node];
+            _states[stage] = tree.State(node, stage);
+            node = tree.Tree.Parent(node);
+        }
+    }
+
     /// <summary>Follows a policy along the current path.</summary>
-    /// <param name="policy">The policy. The model's capacity and lead time limit its orders.</param>
+    /// <param name="policy">The policy. The model's order sizes, capacity and lead time limit its orders.</param>
     /// <param name="firstOrder">An order for period 1, in place of the policy's.</param>
-    /// <param name="stocks">If given, it is filled with the net stock after each period.</param>
+    /// <param name="stocks">If given, it is filled with the shop's net stock after each period that fits.</param>
     public PathOutcome Follow(InventoryPolicy policy, double? firstOrder = null, Span<double> stocks = default)
     {
         double stock = _terms.Initial;
@@ -104,15 +136,14 @@ internal sealed class PathRun
         double served = 0;
         double stockOuts = 0;
         double held = 0;
-        _terms.OnOrder.CopyTo(_arrivals, 0);
-        for (int t = 0; t < _demand.Length; t++)
+        var shop = _terms.Places[0];
+        shop.OnOrder.CopyTo(_arrivals, 0);
+        _depots?.Restart();
+        for (int t = 0; t < _firstCounted + _length.Periods; t++)
         {
-            double wanted =
-                t == 0 && firstOrder is { } given
-                    ? given
-                    : policy.Order(t + 1, stock, _arrivals.AsSpan(t, _terms.Lead), _states[t]);
-            double order = Math.Min(wanted, _terms.Capacity[t]);
-            _arrivals[t + _terms.Lead] = order;
+            var (order, orderCost) = _depots?.Send(t, policy, stock, _states[t])
+                ?? PlaceOrder(t, policy, stock, t == 0 ? firstOrder : null);
+            _arrivals[t + shop.Lead] = order;
 
             double demand = _demand[t];
             double available = stock + _arrivals[t];
@@ -120,8 +151,22 @@ internal sealed class PathRun
             // A debt that is only rounding must not set off an order at a reorder point of zero.
             bool isUsedUp = Math.Abs(available - demand) <= StockOutTolerance * demand;
             double left = isUsedUp ? 0 : available - demand;
-            cost += _terms.Weight[t] * (_terms.OrderCost(t, order) + _terms.StockCost(t, left));
             stock = _terms.Carry(left);
+            if (t < stocks.Length)
+            {
+                stocks[t] = stock;
+            }
+
+            if (t < _firstCounted)
+            {
+                continue;
+            }
+
+            cost += _terms.Weight[t] * (orderCost + _terms.StockCost(t, left));
+            if (t < _firstServed)
+            {
+                continue;
+            }
 
             double met = Math.Clamp(available, 0, demand);
             bool ranOut = met < demand * (1 - StockOutTolerance);
@@ -129,12 +174,16 @@ internal sealed class PathRun
             served += met;
             stockOuts += ranOut ? 1 : 0;
             held += Math.Max(0, stock);
-            if (!stocks.IsEmpty)
-            {
-                stocks[t] = stock;
-            }
         }
 
-        return new PathOutcome(cost, demanded, served, stockOuts, held);
+        return new PathOutcome(_isAverage ? cost / _length.Periods : cost, demanded, served, stockOuts, held);
+    }
+
+    private (double Order, double Cost) PlaceOrder(int t, InventoryPolicy policy, double stock, double? given)
+    {
+        int period = t < policy.Periods ? t + 1 : (t % policy.Periods) + 1;
+        double wanted = given ?? policy.Order(period, stock, _arrivals.AsSpan(t, _terms.Lead), _states[t]);
+        double order = _terms.Allowed(t, wanted);
+        return (order, _terms.OrderCost(t, order));
     }
 }

@@ -23,6 +23,9 @@ internal sealed class SimulationJob : IJob<SimulatedPiece[]>
     private const int MostPicturePaths = 2000;
     private const int PictureFigures = 1_000_000;
 
+    // A picture of an endless run shows this many periods, or one season if that is longer.
+    private const int EndlessPicture = 60;
+
     public SimulationJob(InventoryModel model, InventoryPolicy[] policies, SimulationOptions options)
     {
         PathRun.Capability.Require(model.Features);
@@ -35,16 +38,20 @@ internal sealed class SimulationJob : IJob<SimulatedPiece[]>
             CheckPolicy(policy, model, pathsAreObserved: options.Paths is not null);
         }
 
-        if (options.Paths is { } paths)
+        int? observed = options.Paths is { } paths ? Guard.Rows(paths, "paths")[0].Length : null;
+        Length = RunLength.Of(model, options.Periods ?? (model.IsEndless ? observed : null));
+        if (observed is not null && observed != Length.Periods)
         {
-            CheckPaths(paths, model);
+            throw new ArgumentException(
+                Text.Of($"The paths have {observed} periods, but the model has {Length.Periods}.")
+            );
         }
 
         Model = model;
         Policies = policies;
         Options = options;
         int evenShare = Math.Max(WorthwhilePathsPerPiece, pathCount / TargetPieces);
-        Pieces = new Pieces(pathCount, Math.Clamp(MostPeriodsPerPiece / model.Periods, 1, evenShare));
+        Pieces = new Pieces(pathCount, Math.Clamp(MostPeriodsPerPiece / Length.Total, 1, evenShare));
     }
 
     public InventoryModel Model { get; }
@@ -53,6 +60,11 @@ internal sealed class SimulationJob : IJob<SimulatedPiece[]>
 
     public SimulationOptions Options { get; }
 
+    public RunLength Length { get; }
+
+    /// <summary>The periods of a path over which service is measured. A target leaves out the lead time.</summary>
+    public int ServedPeriods => Math.Max(0, Length.Periods - Length.FirstServed(Model));
+
     public string Activity => "Simulating";
 
     public Pieces Pieces { get; }
@@ -60,7 +72,7 @@ internal sealed class SimulationJob : IJob<SimulatedPiece[]>
     public SimulatedPiece[] Run(int piece, CancellationToken cancellationToken)
     {
         var paths = Pieces[piece];
-        var run = new PathRun(Model);
+        var run = new PathRun(Model, Length);
         var outcomesByPolicy = Array.ConvertAll(Policies, _ => new PathOutcome[paths.Count]);
         for (int i = 0; i < paths.Count; i++)
         {
@@ -78,17 +90,18 @@ internal sealed class SimulationJob : IJob<SimulatedPiece[]>
     /// <summary>For a picture: the first policy's net stock after each period, on the first paths.</summary>
     public Distribution[] Stocks()
     {
-        int wantedPaths = Math.Clamp(PictureFigures / Model.Periods, FewestPicturePaths, MostPicturePaths);
+        int shown = Model.IsEndless ? Math.Min(Length.Periods, Math.Max(EndlessPicture, Model.Periods)) : Model.Periods;
+        int wantedPaths = Math.Clamp(PictureFigures / Length.Total, FewestPicturePaths, MostPicturePaths);
         var stocksByPath = new double[Math.Min(Pieces.Total, wantedPaths)][];
-        var run = new PathRun(Model);
+        var run = new PathRun(Model, Length);
         for (int path = 0; path < stocksByPath.Length; path++)
         {
-            stocksByPath[path] = new double[Model.Periods];
+            stocksByPath[path] = new double[shown];
             Load(run, path);
             run.Follow(Policies[0], stocks: stocksByPath[path]);
         }
 
-        return [.. Enumerable.Range(0, Model.Periods).Select(AcrossPaths)];
+        return [.. Enumerable.Range(0, shown).Select(AcrossPaths)];
 
         Distribution AcrossPaths(int t) => Distribution.OfSample(Array.ConvertAll(stocksByPath, stocks => stocks[t]));
     }
@@ -102,21 +115,19 @@ internal sealed class SimulationJob : IJob<SimulatedPiece[]>
             );
         }
 
+        int places = Math.Max(1, model.Chain.Count);
+        if (policy.Places != places)
+        {
+            throw new ArgumentException(
+                Text.Of($"A policy has rules for {policy.Places} places, but the model has {places}. ")
+                    + "The rules of a chain each name their place."
+            );
+        }
+
         bool stateIsHidden = pathsAreObserved && model.Demand is MarkovProcess;
         if (policy.NeedsState && (model.InitialState is null || stateIsHidden))
         {
             throw new ArgumentException("A policy depends on the state of demand, which this demand does not give.");
-        }
-    }
-
-    private static void CheckPaths(IReadOnlyList<IReadOnlyList<double>> paths, InventoryModel model)
-    {
-        int periods = Guard.Rows(paths, "paths")[0].Length;
-        if (periods != model.Periods)
-        {
-            throw new ArgumentException(
-                Text.Of($"The paths have {periods} periods, but the model has {model.Periods}.")
-            );
         }
     }
 

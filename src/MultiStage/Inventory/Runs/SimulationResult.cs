@@ -14,11 +14,11 @@ public sealed class SimulationResult
         ExtraCost = Estimate.Of([.. costs.Zip(baseline, (own, first) => own - first)]);
         Distribution = Distribution.OfSample(costs);
         FillRate = total.Demanded > 0 ? total.Served / total.Demanded : 1;
-        StockOutRate = total.StockOuts / job.Model.Periods / costs.Length;
-        AverageStock = total.Stock / job.Model.Periods / costs.Length;
+        StockOutRate = total.StockOuts / Math.Max(1, job.ServedPeriods) / costs.Length;
+        AverageStock = total.Stock / Math.Max(1, job.ServedPeriods) / costs.Length;
     }
 
-    /// <summary>The mean total cost.</summary>
+    /// <summary>The mean total cost; for a long-run average, the mean cost per period.</summary>
     public Estimate Cost { get; }
 
     /// <summary>How much more it costs than the first policy, path by path.</summary>

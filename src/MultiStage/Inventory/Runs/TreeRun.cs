@@ -47,17 +47,32 @@ internal sealed class TreeRun
     public static Capability Capability { get; } =
         new(
             "Following a policy down a tree",
-            ModelFeatures.FixedCost
-                | ModelFeatures.Capacity
-                | ModelFeatures.LeadTime
-                | ModelFeatures.LostSales
-                | Capability.AnyProcess,
+            Capability.AnyOrders | ModelFeatures.LostSales | Capability.AnyProcess,
             "Use the extensive method."
         );
 
     public ScenarioTree Tree => _demand.Tree;
 
     public double ExpectedCost { get; }
+
+    /// <summary>What a policy costs on a tree. A chain's is followed along each scenario, and takes no measure.</summary>
+    public static double CostOf(InventoryModel model, TreeDemand demand, InventoryPolicy policy, IRiskMeasure? nested)
+    {
+        if (model.Chain.Count == 0)
+        {
+            return Of(model, demand, policy).Cost(nested);
+        }
+
+        var run = new PathRun(model);
+        double cost = 0;
+        foreach (int leaf in demand.Tree.Nodes(model.Periods))
+        {
+            run.UseScenario(demand, leaf);
+            cost += demand.Tree.Probability(leaf) * run.Follow(policy).Cost;
+        }
+
+        return cost;
+    }
 
     /// <summary>A policy's orders down a tree.</summary>
     public static TreeRun Of(InventoryModel model, TreeDemand demand, InventoryPolicy policy)

@@ -104,9 +104,28 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
             settings.CancellationToken
         );
 
+        return BeforeMove(t, byNewState, top);
+    }
+
+    /// <summary>For each state before period index t, the mean of a curve for each new state.</summary>
+    public GridCurve[] BeforeMove(int t, GridCurve[] byNewState, long top)
+    {
         double[][] moves = chain.Moves[t];
         bool hasOneState = moves is [[1]];
         return hasOneState ? byNewState : Array.ConvertAll(moves, row => Mix(byNewState, row, top));
+    }
+
+    /// <summary>A law's probabilities from its lowest point on: all of them, or at least this many.</summary>
+    public double[] Masses(Law law, int points)
+    {
+        double[] masses = CachedMasses(law, points);
+        var demand = new GridLaw(law, step);
+        if (masses.Length < demand.PointsWithin(points))
+        {
+            _cachedMasses[law] = masses = demand.Masses(settings.Kernels, points);
+        }
+
+        return masses;
     }
 
     private GridCurve Mix(GridCurve[] curves, double[] probabilities, long top) =>

@@ -45,3 +45,10 @@ internal sealed record GridCurve(double Step, long First, double[] Values, doubl
         return double.Lerp(Values[cell], Values[cell + 1], share);
     }
 }
+
+/// <summary>Curves by state of demand.</summary>
+internal static class GridCurves
+{
+    /// <summary>A list of one curve stands for every state.</summary>
+    public static GridCurve InState(this GridCurve[] curves, int state) => curves[state % curves.Length];
+}

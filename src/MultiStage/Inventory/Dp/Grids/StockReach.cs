@@ -5,7 +5,7 @@ namespace MultiStage;
 internal static class StockReach
 {
     // A level seldom lies more deviations above the mean demand than this.
-    private const int SafetyDeviations = 3;
+    public const int SafetyDeviations = 3;
 
     // A fixed-cost pass needs the stocks above the level too, until the cost has risen by the fixed cost.
     private const int EconomicLots = 2;
@@ -111,6 +111,37 @@ internal static class StockReach
         }
 
         return targets;
+    }
+
+    /// <summary>
+    /// One stock for all periods that a policy seldom passes: the demand over a lead time, a lot for the fixed cost,
+    /// the smallest order and any stock built for a peak.
+    /// </summary>
+    public static double GuessHighest(InventoryTerms terms, DemandChain chain)
+    {
+        // A season is followed for two turns, so that a peak at its start is seen from its end.
+        int periods = terms.IsEndless ? (2 * terms.Periods) + terms.Lead : terms.Periods;
+        var means = new double[periods + 1];
+        var variances = new double[periods + 1];
+        for (int t = 0; t < periods; t++)
+        {
+            means[t + 1] = means[t] + chain.Laws[t % terms.Periods].Max(law => law.Mean);
+            variances[t + 1] = variances[t] + Math.Pow(chain.Laws[t % terms.Periods].Max(Deviation), 2);
+        }
+
+        double highest = 0;
+        double builtForPeak = 0;
+        for (int t = periods - terms.Lead - 1; t >= 0; t--)
+        {
+            int end = t + terms.Lead + 1;
+            highest = Math.Max(highest, HighDemand(means, variances, t, end) + builtForPeak);
+            builtForPeak = Math.Max(0, builtForPeak + means[end] - means[end - 1] - terms.Capacity[t % terms.Periods]);
+        }
+
+        // Stock that is free to hold still ties up its price.
+        double holding = terms.Places[^1].Holding.Average(Math.Abs) + ((1 - terms.Discount) * terms.Unit.Average());
+        double allDemand = terms.IsEndless && holding > 0 ? double.PositiveInfinity : means[^1];
+        return highest + Lot(terms.Fixed.Max(), holding, means[^1] / periods, allDemand) + terms.Sizes.Least;
     }
 
     /// <summary>The deviation before negative draws are cut: as good for sizing a grid, and much cheaper.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace MultiStage;
 
 /// <summary>
@@ -7,8 +5,8 @@ namespace MultiStage;
 /// G is the cost of a stock after ordering, and K the fixed cost.
 /// </summary>
 /// <remarks>
-/// This is all that <see cref="GeneralPass"/> knows of ordering. A new restriction on orders is a subclass, named in
-/// <see cref="Of"/>, and a feature in <see cref="GeneralRecursion.Capability"/>. If it breaks K-convexity,
+/// This is all that a pass on one stock knows of ordering. A new restriction on orders is a subclass, named in
+/// <see cref="Of(double, double, OrderSizes)"/>, and a feature in <see cref="EchelonRecursion.Capability"/>. If it breaks K-convexity,
 /// <see cref="InventoryTerms.IsKConvex"/> must say so; and its quantities belong in <see cref="GridRecursion.Marks"/>.
 /// </remarks>
 internal abstract class OrderChoice(double fixedCost)
@@ -22,29 +20,52 @@ internal abstract class OrderChoice(double fixedCost)
     /// <summary>K.</summary>
     protected double FixedCost { get; } = fixedCost;
 
-    public static OrderChoice Of(InventoryTerms terms, int t) =>
-        double.IsFinite(terms.Capacity[t])
-            ? new CapacitatedChoice(terms.Fixed[t], terms.Capacity[t])
-            : new UncapacitatedChoice(terms.Fixed[t]);
+    public static OrderChoice Of(InventoryTerms terms, int t) => Of(terms.Fixed[t], terms.Capacity[t], terms.Sizes);
+
+    public static OrderChoice Of(double fixedCost, double capacity, OrderSizes sizes) =>
+        double.IsFinite(capacity) || !sizes.AllowAny
+            ? new LimitedChoice(fixedCost, capacity, sizes)
+            : new UncapacitatedChoice(fixedCost);
 
     /// <summary>A grid point below which W is one line, with a whole cell of that line above it.</summary>
     public double LinearBelow(GridCurve cost) => cost.First - 2 - StepsToSettle(cost);
 
     /// <summary>W at G's points, and the rule that attains it.</summary>
     /// <param name="cost">G.</param>
-    /// <param name="blank">A rule with only its period, state and capacity.</param>
+    /// <param name="blank">A rule with no levels yet.</param>
     public (double[] Values, OrderRule Rule) Solve(GridCurve cost, OrderRule blank)
     {
-        double tie = Tie(cost);
         double[] values = GC.AllocateUninitializedArray<double>(cost.Values.Length);
         using var orders = new Buffer(values.Length);
-        ChooseAtEveryPoint(cost, tie, values, orders.Span);
-        return (values, RuleFit.Of(blank, cost.Step, cost.First, orders.Span, IsAsGood));
+        double tie = Choose(cost, values, orders.Span);
+        return (values, Rule(blank, cost, values, orders.Span, first: 0, tie));
+    }
 
-        bool IsAsGood(int from, double target)
+    /// <summary>Fills in W and the best order, in steps, at each of G's points.</summary>
+    /// <returns>The difference in cost that it took for a tie.</returns>
+    public double Choose(GridCurve cost, double[] values, Span<double> orders)
+    {
+        double tie = Tie(cost);
+        ChooseAtEveryPoint(cost, tie, values, orders);
+        return tie;
+    }
+
+    /// <summary>The simplest rule that is as good as the best orders, from one of G's points on.</summary>
+    public OrderRule Rule(
+        OrderRule blank,
+        GridCurve cost,
+        double[] values,
+        ReadOnlySpan<double> orders,
+        int first,
+        double tie
+    )
+    {
+        return RuleFit.Of(blank, cost.Step, cost.First + first, orders[first..], IsAsGood);
+
+        bool IsAsGood(int from, double order)
         {
-            double reached = (cost.First + PointReached(from, target, cost.Step)) * cost.Step;
-            return FixedCost + cost.At(reached) <= values[from] + (TiesForSimpleRule * tie);
+            double reached = (cost.First + first + from + order) * cost.Step;
+            return FixedCost + cost.At(reached) <= values[first + from] + (TiesForSimpleRule * tie);
         }
     }
 
@@ -78,14 +99,11 @@ internal abstract class OrderChoice(double fixedCost)
         }
     }
 
-    /// <summary>Fills in W and the best order, in steps, at each of G's points.</summary>
+    /// <inheritdoc cref="Choose"/>
     protected abstract void ChooseAtEveryPoint(GridCurve cost, double tie, double[] values, Span<double> orders);
 
     /// <summary>The stocks that an order can reach from this one and that may be best, in rising order.</summary>
     protected abstract IEnumerable<double> Targets(GridCurve cost, double stock);
-
-    /// <summary>Where an (s, S) rule gets to from one of G's points when it aims at another.</summary>
-    protected abstract double PointReached(int from, double target, double step);
 
     /// <summary>
     /// How far below G's first point W can still bend, in steps. It may be infinite, and W is then computed down to
@@ -93,10 +111,10 @@ internal abstract class OrderChoice(double fixedCost)
     /// </summary>
     protected abstract double StepsToSettle(GridCurve cost);
 
-    private static double Tie(GridCurve cost)
+    /// <summary>The difference in cost that is only rounding.</summary>
+    public static double Tie(GridCurve cost)
     {
-        double highest = TensorPrimitives.Max(cost.Values);
-        double lowest = TensorPrimitives.Min(cost.Values);
+        var (lowest, highest) = Extremes.Of(cost.Values);
         return RelativeTie * Math.Max(Math.Abs(highest), Math.Abs(lowest));
     }
 }

@@ -6,13 +6,22 @@ internal static class RuleFit
     // A table of more rows keeps only those at which the rule changes.
     private const int MostRows = 2000;
 
-    /// <param name="blank">A rule with only its period, state and capacity.</param>
+    /// <summary>A rule for a period index, with the supplier's terms but no levels yet.</summary>
+    public static OrderRule Blank(InventoryTerms terms, int t, double? state) =>
+        new()
+        {
+            Period = t + 1,
+            State = state,
+            Capacity = double.IsFinite(terms.Capacity[t]) ? terms.Capacity[t] : null,
+            PackSize = terms.Sizes.Pack > 0 ? terms.Sizes.Pack : null,
+            MinimumOrder = terms.Sizes.Least > terms.Sizes.Pack ? terms.Sizes.Least : null,
+        };
+
+    /// <param name="blank">A rule with no levels yet.</param>
     /// <param name="step">The grid's step.</param>
     /// <param name="first">The grid point of the first order.</param>
     /// <param name="orders">The best order at each point, in steps.</param>
-    /// <param name="isAsGood">
-    /// Whether aiming from one index of <paramref name="orders"/> at another is as good as the best order there.
-    /// </param>
+    /// <param name="isAsGood">Whether an order, in steps, is as good as the best at an index of the orders.</param>
     public static OrderRule Of(
         OrderRule blank,
         double step,
@@ -24,15 +33,20 @@ internal static class RuleFit
         int lastToOrder = orders.LastIndexOfAnyExcept(0);
         if (lastToOrder < 0)
         {
-            return blank with { Capacity = null };
+            return new OrderRule { Period = blank.Period, State = blank.State };
         }
 
-        double target = lastToOrder + orders[lastToOrder];
-        double largestOrder = (blank.Capacity / step) ?? double.PositiveInfinity;
+        var sizes = blank.Sizes.InSteps(step);
+        double largestOrder = blank.Capacity is { } capacity
+            ? GridSteps.Position(capacity, step)
+            : double.PositiveInfinity;
+        double target = sizes.AllowAny
+            ? lastToOrder + orders[lastToOrder]
+            : LowestReached(orders[..(lastToOrder + 1)], largestOrder);
         for (int i = 0; i <= lastToOrder; i++)
         {
-            bool aimsAtTarget = orders[i] == Math.Min(largestOrder, target - i);
-            if (!aimsAtTarget && !isAsGood(i, target))
+            double order = Math.Min(largestOrder, sizes.RoundUp(target - i));
+            if (orders[i] != order && !isAsGood(i, order))
             {
                 return blank with { Table = Table(step, first, orders, lastToOrder) };
             }
@@ -43,6 +57,21 @@ internal static class RuleFit
             ReorderPoint = GridSteps.Tidy(Math.Min(first + lastToOrder + 1, first + target) * step),
             OrderUpTo = GridSteps.Tidy((first + target) * step),
         };
+    }
+
+    /// <summary>A rule with order sizes aims at the lowest point that any order reaches without being cut.</summary>
+    private static double LowestReached(ReadOnlySpan<double> orders, double largestOrder)
+    {
+        double lowest = orders.Length - 1 + orders[^1];
+        for (int i = 0; i < orders.Length; i++)
+        {
+            if (orders[i] > 0 && orders[i] < largestOrder)
+            {
+                lowest = Math.Min(lowest, i + orders[i]);
+            }
+        }
+
+        return lowest;
     }
 
     /// <summary>The rows up to the first point from which nothing is ordered.</summary>

@@ -36,8 +36,6 @@ internal sealed class UncapacitatedChoice(double fixedCost) : OrderChoice(fixedC
     protected override IEnumerable<double> Targets(GridCurve cost, double stock) =>
         GridStocks(cost, stock, double.PositiveInfinity);
 
-    protected override double PointReached(int from, double target, double step) => target;
-
     // W last bends where G's left-hand line crosses the cost of the best order.
     protected override double StepsToSettle(GridCurve cost)
     {

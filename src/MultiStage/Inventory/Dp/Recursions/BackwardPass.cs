@@ -16,7 +16,7 @@ namespace MultiStage;
 /// that one function serves every y.
 /// </para>
 /// </remarks>
-internal abstract class BackwardPass(InventoryTerms terms, double step, PassSettings settings)
+internal abstract class BackwardPass(InventoryTerms terms, double step, PassSettings settings) : IPass
 {
     private readonly List<OrderRule> _rulesLastFirst = new(terms.Periods);
     private readonly GridCurve[][]? _keptCurves = settings.KeepUpTo is null ? null : new GridCurve[terms.Periods][];
@@ -36,7 +36,6 @@ internal abstract class BackwardPass(InventoryTerms terms, double step, PassSett
     /// <summary>Whether each period's G is to be given to <see cref="Keep"/>.</summary>
     protected bool KeepsCurves => _keptCurves is not null;
 
-    /// <summary>Null if some period needs more of the grid than it was given, or the time ran out.</summary>
     public GridPass? Run()
     {
         try
@@ -53,11 +52,6 @@ internal abstract class BackwardPass(InventoryTerms terms, double step, PassSett
             }
 
             return Finish();
-        }
-        catch (OperationCanceledException) when (Settings.Clock.Expired)
-        {
-            // A long period is cut short by the token, which the clock cancels.
-            return null;
         }
         finally
         {

@@ -35,7 +35,7 @@ internal sealed class BasestockRecursion : GridRecursion
     /// <summary>None: V is exact between grid points, so the initial stock may lie anywhere.</summary>
     public override IEnumerable<double> Marks => [];
 
-    protected override IEnumerable<BackwardPass> Attempts(double step, PassSettings settings)
+    protected override IEnumerable<IPass> Attempts(double step, PassSettings settings)
     {
         double[] levels = _guessedLevels;
         double margin = step;

@@ -50,7 +50,7 @@ internal sealed class GeneralPass : BackwardPass
         {
             Settings.CancellationToken.ThrowIfCancellationRequested();
             var cost = ListWhereWBends(t, costs[state], choice);
-            var (w, rule) = choice.Solve(cost, BlankRule(t, state));
+            var (w, rule) = choice.Solve(cost, RuleFit.Blank(Terms, t, _chain.Labels?[t][state]));
             if (!IsTopHighEnough(t, cost, w))
             {
                 return false;
@@ -83,9 +83,6 @@ internal sealed class GeneralPass : BackwardPass
         return Result(_mostPoints, value) with { FirstOrder = order, Rounding = RelativeRounding * _totalSize };
     }
 
-    /// <summary>A list of one curve stands for every state.</summary>
-    private static GridCurve InState(GridCurve[] curves, int state) => curves[state % curves.Length];
-
     /// <summary>G by the state before the period.</summary>
     private GridCurve[] ComputeG(int t)
     {
@@ -108,7 +105,7 @@ internal sealed class GeneralPass : BackwardPass
             _algebra.Sum(
                 top,
                 (_costToGo?[newState] ?? _algebra.Zero, Terms.Discount),
-                (InState(stockCosts, newState), discountOverLead)
+                (stockCosts.InState(newState), discountOverLead)
             );
     }
 
@@ -128,7 +125,7 @@ internal sealed class GeneralPass : BackwardPass
         for (int period = arrival; period > t; period--)
         {
             var after = costs;
-            costs = _algebra.Expect(period, state => InState(after, state), _windows[t].Top);
+            costs = _algebra.Expect(period, state => after.InState(state), _windows[t].Top);
         }
 
         return costs;
@@ -146,14 +143,6 @@ internal sealed class GeneralPass : BackwardPass
 
         return first == cost.First ? cost : _algebra.ExtendDown(cost, first, _windows[t].Top);
     }
-
-    private OrderRule BlankRule(int t, int state) =>
-        new()
-        {
-            Period = t + 1,
-            State = _chain.Labels?[t][state],
-            Capacity = double.IsFinite(Terms.Capacity[t]) ? Terms.Capacity[t] : null,
-        };
 
     /// <summary>
     /// By K-convexity, once G is rising and is K above its least, no higher stock is worth ordering up to.
@@ -214,12 +203,12 @@ internal sealed class GeneralPass : BackwardPass
             var later = costs;
             costs = _algebra.Expect(
                 t,
-                state => _algebra.Sum(Top, (own, 1), (InState(later, state), Terms.Discount)),
+                state => _algebra.Sum(Top, (own, 1), (later.InState(state), Terms.Discount)),
                 Top
             );
         }
 
-        return InState(costs, _chain.Initial).At(0);
+        return costs.InState(_chain.Initial).At(0);
     }
 
     /// <summary>The part of the grid that one period may use.</summary>

@@ -47,19 +47,6 @@ internal sealed class GeneralRecursion : GridRecursion
         Span = span > 0 ? span : 1;
     }
 
-    /// <summary>Lost sales together with a lead time go to the <see cref="PipelineRecursion"/> instead.</summary>
-    public static Capability Capability { get; } =
-        new(
-            "The dynamic program",
-            ModelFeatures.FixedCost
-                | ModelFeatures.Capacity
-                | ModelFeatures.LeadTime
-                | ModelFeatures.LostSales
-                | ModelFeatures.MarkovChain
-                | ModelFeatures.Autoregression,
-            UseATree
-        );
-
     public override double Span { get; }
 
     public override int MostPoints => Limits.GridPoints / CurvesPerState / _chain.MostStates;
@@ -77,7 +64,7 @@ internal sealed class GeneralRecursion : GridRecursion
     /// <summary>Whether this is a basestock model but for fixed costs that never rise.</summary>
     private bool IsScarfModel => (Terms.Features & ~ModelFeatures.FixedCost) == ModelFeatures.None && Terms.IsKConvex;
 
-    protected override IEnumerable<BackwardPass> Attempts(double step, PassSettings settings)
+    protected override IEnumerable<IPass> Attempts(double step, PassSettings settings)
     {
         GridLimits.CheckPoints(Span / step, step, MostPoints);
 

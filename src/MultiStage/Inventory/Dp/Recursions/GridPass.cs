@@ -25,6 +25,9 @@ internal sealed record GridPass(double Step, int Points, double Value, Inventory
     /// </summary>
     public Func<double, double>? Excess { get; init; }
 
+    /// <summary>Likewise, the most by which it can fall short. Null if that is nothing, as for convex costs.</summary>
+    public Func<double, double>? Deficit { get; init; }
+
     /// <summary>
     /// The best order at the initial stock, where that may lie between the points that the policy was read from.
     /// </summary>
@@ -41,4 +44,7 @@ internal sealed record GridPass(double Step, int Points, double Value, Inventory
     /// the unit cost of all of it.
     /// </summary>
     public GridCurve[][]? Curves { get; init; }
+
+    /// <summary>The width that a grid of this step gives the bounds; null where none are proved.</summary>
+    public double? GridError(double step) => Excess?.Invoke(step) + (Deficit?.Invoke(step) ?? 0);
 }

@@ -2,7 +2,7 @@ namespace MultiStage;
 
 /// <summary>A dynamic program that can be solved on a grid of any step.</summary>
 /// <remarks>
-/// A recursion decides how much of the grid each period gets, and its <see cref="BackwardPass"/> does the arithmetic.
+/// A recursion decides how much of the grid each period gets, and its <see cref="IPass"/> does the arithmetic.
 /// A period must cover any stock that earlier ones can leave, which a backward pass learns too late. So the room is
 /// guessed, and the pass is repeated with more until it is enough.
 /// </remarks>
@@ -13,6 +13,9 @@ internal abstract class GridRecursion(InventoryTerms terms, IEnumerable<Law> law
 
     /// <summary>The same where the state has several dimensions, so that each further digit is dear.</summary>
     public const double LooseTolerance = 1e-3;
+
+    /// <summary>The factor by which a grid may outgrow the guessed span.</summary>
+    public const double SpanHeadroom = 1.3;
 
     /// <summary>The way out for a model that no recursion takes.</summary>
     public const string UseATree = "Solve this model on a tree.";
@@ -26,6 +29,9 @@ internal abstract class GridRecursion(InventoryTerms terms, IEnumerable<Law> law
     /// <summary>About the widest range of stock that one period's grid must cover.</summary>
     public abstract double Span { get; }
 
+    /// <summary>The narrowest range that is worth a try, where a grid of every whole stock would barely fit.</summary>
+    public virtual double LeastSpan => SpanHeadroom * Span;
+
     /// <summary>The most grid points that one period may have.</summary>
     public abstract int MostPoints { get; }
 
@@ -35,34 +41,69 @@ internal abstract class GridRecursion(InventoryTerms terms, IEnumerable<Law> law
     /// <summary>The quantities beside demand that should lie on the grid.</summary>
     public virtual IEnumerable<double> Marks => GivenQuantities;
 
+    /// <summary>The largest step whose grid holds every atom of demand and every mark; null if there is none.</summary>
+    public double? Lattice
+    {
+        get
+        {
+            double[] marks = [.. Marks.Select(Math.Abs)];
+            return GridSteps.Lattice(marks.Length == 0 ? Laws : Laws.Append(Law.Discrete(marks)));
+        }
+    }
+
     public virtual double UsualTolerance => DefaultTolerance;
 
     /// <summary>Whether a grid that holds every atom of discrete demand gives the exact optimum.</summary>
     public virtual bool IsExactOnLattice => true;
+
+    /// <summary>Whether the value is a function of one stock, whose curves a pass can keep.</summary>
+    public virtual bool HasValueFunctions => true;
 
     /// <summary>Whether every pass comes with a proved bound on its error.</summary>
     public virtual bool AlwaysProves => false;
 
     protected InventoryTerms Terms { get; } = terms;
 
-    /// <summary>The quantities of stock that the model names.</summary>
-    protected IEnumerable<double> GivenQuantities =>
-        [Terms.Initial, .. Terms.OnOrder, .. Terms.Capacity.Where(double.IsFinite)];
+    /// <summary>The sizes of orders, which every grid must suit.</summary>
+    public OrderSizes Sizes => Terms.Sizes;
+
+    /// <summary>The quantities of stock that the model names, and that its value depends on.</summary>
+    protected IEnumerable<double> GivenQuantities
+    {
+        get
+        {
+            // A long run forgets its start, but for the part of a pack that it starts with.
+            bool startMatters = !Terms.IsAverage || Sizes.Pack > 0;
+            double[] atStart = startMatters ? [.. Terms.Places.Select(place => place.Initial), .. Terms.OnOrder] : [];
+            double[] sizes = Sizes.AllowAny ? [] : [Sizes.Pack, Sizes.Least];
+            return [.. atStart, .. Terms.Capacity.Where(double.IsFinite), .. sizes];
+        }
+    }
 
     /// <summary>Null if the time ran out.</summary>
-    public GridPass? Run(double step, PassSettings settings)
-    {
-        foreach (var attempt in Attempts(step, settings))
-        {
-            if (attempt.Run() is { } pass)
-            {
-                return pass;
-            }
+    public GridPass? Run(double step, PassSettings settings) => Run(Attempts(step, settings), settings);
 
-            if (settings.Clock.Expired)
+    /// <summary>The result of the first attempt that has one; null if the time ran out.</summary>
+    protected static GridPass? Run(IEnumerable<IPass> attempts, PassSettings settings)
+    {
+        try
+        {
+            foreach (var attempt in attempts)
             {
-                break;
+                if (attempt.Run() is { } pass)
+                {
+                    return pass;
+                }
+
+                if (settings.Clock.Expired)
+                {
+                    break;
+                }
             }
+        }
+        catch (OperationCanceledException) when (settings.Clock.Expired)
+        {
+            // A long period is cut short by the token, which the clock cancels.
         }
 
         return null;
@@ -77,5 +118,5 @@ internal abstract class GridRecursion(InventoryTerms terms, IEnumerable<Law> law
         && GivenQuantities.All(quantity => double.IsInteger(GridSteps.Position(quantity, step)));
 
     /// <summary>Passes to try in turn, with ever more room. The list ends only if the time runs out.</summary>
-    protected abstract IEnumerable<BackwardPass> Attempts(double step, PassSettings settings);
+    protected abstract IEnumerable<IPass> Attempts(double step, PassSettings settings);
 }

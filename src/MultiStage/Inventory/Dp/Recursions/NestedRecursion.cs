@@ -56,7 +56,7 @@ internal sealed class NestedRecursion : GridRecursion
     /// <summary>The best level can lie between grid points even for whole-number demand.</summary>
     public override bool IsExactOnLattice => false;
 
-    protected override IEnumerable<BackwardPass> Attempts(double step, PassSettings settings)
+    protected override IEnumerable<IPass> Attempts(double step, PassSettings settings)
     {
         var demand = GridLaw.OfEach(_laws, step);
         double margin = FirstMargin * Span;

@@ -1,0 +1,115 @@
+namespace MultiStage;
+
+/// <summary>
+/// Order sizes, chains and endless horizons, with any other feature that leaves each echelon one stock. It widens the
+/// range of an <see cref="EchelonPass"/> until the policy keeps off both its ends.
+/// </summary>
+internal sealed class EchelonRecursion : GridRecursion
+{
+    // The points of all periods and states, which a pass holds together.
+    private const double MostHeldPoints = 3e7;
+
+    // A pass holds about this many arrays for each state besides.
+    private const int ArraysPerState = 8;
+
+    // Each end has a point to stand for all beyond it, and a cell or two to give the slope there.
+    private const int SparePoints = 3;
+
+    // After a failed attempt, the range grows by this share of itself, at the end that failed.
+    private const double Growth = 0.5;
+
+    // A backlog under a capacity is about exponential. The floor starts this many of its scales down.
+    private const double BacklogScales = 30;
+
+    // With packs, the floor starts this many deviations below what the mean demand leaves.
+    private const double DemandDeviations = 10;
+
+    private readonly DemandChain _chain;
+    private readonly double _highest;
+    private readonly double _deepest;
+
+    public EchelonRecursion(InventoryTerms terms, DemandChain chain)
+        : base(terms, chain.AllLaws)
+    {
+        _chain = chain;
+        double backlogScale = BacklogScale();
+        double start = terms.IsAverage ? 0 : terms.Position;
+        _highest = Math.Max(
+            start,
+            StockReach.GuessHighest(terms, chain) + (StockReach.SafetyDeviations * backlogScale)
+        );
+        _deepest = terms.LosesSales ? 0 : GuessBacklog() + (BacklogScales * backlogScale);
+        Span = _highest + _deepest > 0 ? _highest + _deepest : 1;
+    }
+
+    /// <summary>Lost sales together with a lead time go to the pipeline's recursion instead.</summary>
+    public static Capability Capability { get; } =
+        new(
+            "The dynamic program",
+            Capability.AnyOrders
+                | ModelFeatures.LostSales
+                | ModelFeatures.ServiceTarget
+                | ModelFeatures.EndlessHorizon
+                | ModelFeatures.SupplyChain
+                | ModelFeatures.MarkovChain
+                | ModelFeatures.Autoregression,
+            UseATree
+        );
+
+    public override double Span { get; }
+
+    public override int MostPoints =>
+        (int)Math.Min(Limits.GridPoints / ArraysPerState, MostHeldPoints / Terms.Periods) / _chain.MostStates;
+
+    public override bool HasValueFunctions => !Terms.IsChain && !Terms.IsAverage;
+
+    public static bool IsNeededFor(ModelFeatures features) =>
+        (features & (ModelFeatures.OrderSizes | ModelFeatures.EndlessHorizon | ModelFeatures.SupplyChain)) != 0;
+
+    protected override IEnumerable<IPass> Attempts(double step, PassSettings settings)
+    {
+        bool isExact = StaysOnGrid(step);
+        double kept = settings.KeepUpTo ?? 0;
+        double top = Math.Ceiling(Math.Max(_highest, kept) / step) + SparePoints;
+        double depth = Terms.LosesSales ? 0 : Math.Ceiling((_deepest + kept) / step) + SparePoints;
+        while (true)
+        {
+            GridLimits.CheckPoints(top + depth + 1, step, MostPoints);
+            var pass = new EchelonPass(new Echelon(Terms, _chain, step, -(long)depth, (long)top, settings), isExact);
+            yield return pass;
+
+            if (pass.NeedsLowerFloor)
+            {
+                depth += Math.Ceiling(Growth * (top + depth));
+            }
+            else
+            {
+                top += Math.Ceiling(Growth * top);
+            }
+        }
+    }
+
+    /// <summary>How much is owed at the start, or before an order pays, or after one that packs leave short.</summary>
+    private double GuessBacklog()
+    {
+        double owedAtStart = Terms.IsAverage ? 0 : Math.Max(0, -Terms.Initial);
+        double shortage = Terms.Shortage.Average();
+        double owedBeforeOrdering = shortage > 0 ? Math.Min(_highest, Terms.Fixed.Max() / shortage) : 0;
+        bool bendsBelow =
+            Sizes.Pack > 0 || Terms.Capacity.Any(capacity => capacity is > 0 and < double.PositiveInfinity);
+        double highDemand = bendsBelow ? Laws.Max(law => law.Mean + (DemandDeviations * StockReach.Deviation(law))) : 0;
+        return owedAtStart + owedBeforeOrdering + highDemand + Sizes.Least;
+    }
+
+    /// <summary>The mean backlog of an endless queue in heavy traffic: its variance over twice its drift.</summary>
+    private double BacklogScale()
+    {
+        if (!Terms.IsAverage || Terms.LosesSales || Terms.Capacity.Any(double.IsInfinity))
+        {
+            return 0;
+        }
+
+        double drift = Terms.Capacity.Average() - _chain.Means(_chain.LongRunStart()).Average();
+        return drift > 0 ? Laws.Average(law => Math.Pow(StockReach.Deviation(law), 2)) / (2 * drift) : 0;
+    }
+}

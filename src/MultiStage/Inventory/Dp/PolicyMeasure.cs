@@ -1,0 +1,86 @@
+namespace MultiStage;
+
+/// <summary>
+/// Finds the service and the cost of the policies that a <see cref="TargetSearch"/> tries: on their own grid, or by
+/// simulation for a heuristic that has none.
+/// </summary>
+internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
+{
+    /// <summary>The relative error of a measured tally.</summary>
+    public const double Precision = 1e-9;
+
+    // A heuristic is simulated for about this many periods, on the same paths each time.
+    private const int SimulatedPeriods = 1_000_000;
+    private const int FewestPaths = 100;
+
+    private readonly DemandChain _chain = DemandChain.Of(model)!;
+
+    // Service is a plain share, which no cost or discount enters.
+    private readonly InventoryTerms _free = (
+        model.WithShortageCost(0) with
+        {
+            Discount = 1,
+            Costs = new InventoryCosts { LostSale = model.Costs.LostSale },
+            Chain = [.. model.Chain.Select(place => place with { Holding = 0 })],
+        }
+    ).Terms();
+
+    private (DpSolution Of, SimulationResult Result)? _lastSimulated;
+
+    /// <summary>The share of periods with no stock-out.</summary>
+    /// <exception cref="OperationCanceledException">The time ran out.</exception>
+    public double ServiceLevel(DpSolution solution)
+    {
+        double periods = _free.IsEndless ? 1 : _free.Periods - _free.Lead;
+        return solution.Heuristic is null
+            ? 1 - (Replay(_free, solution, Tally.StockOuts).Value / periods)
+            : 1 - Simulate(solution).StockOutRate;
+    }
+
+    /// <summary>The share of demand that is met at once.</summary>
+    /// <inheritdoc cref="ServiceLevel"/>
+    public double FillRate(DpSolution solution)
+    {
+        if (solution.Heuristic is not null)
+        {
+            return Simulate(solution).FillRate;
+        }
+
+        double demand = _free.IsEndless
+            ? _chain.Means(_chain.LongRunStart()).Average()
+            : _chain.Means(_chain.Start()).Skip(_free.Lead).Sum();
+        return demand > 0 ? 1 - (Replay(_free, solution, Tally.UnmetDemand).Value / demand) : 1;
+    }
+
+    /// <summary>The pass that gives the cost with no shortage cost.</summary>
+    /// <inheritdoc cref="ServiceLevel"/>
+    public GridPass Cost(DpSolution solution) => Replay(model.WithShortageCost(0).Terms(), solution, Tally.Cost);
+
+    public SimulationResult Simulate(DpSolution solution)
+    {
+        if (_lastSimulated?.Of != solution)
+        {
+            int paths = Math.Max(FewestPaths, SimulatedPeriods / RunLength.Of(model).Total);
+            var options = new SimulationOptions { Samples = paths, Threads = settings.Threads };
+            _lastSimulated = (
+                solution,
+                Simulation.Run(model, [solution.Policy], options, null, settings.CancellationToken)[0]
+            );
+        }
+
+        return _lastSimulated.Value.Result;
+    }
+
+    private GridPass Replay(InventoryTerms terms, DpSolution solution, Tally tally)
+    {
+        // An iteration that the clock cut short would give a wrong share, so only the token may stop it.
+        var replay = settings with
+        {
+            Replay = new Replay(solution.Policy, solution.GridPoints, tally),
+            Precision = Precision,
+            Progress = null,
+            Clock = new Clock(),
+        };
+        return Recursions.For(terms, _chain, toReplay: true).Run(solution.Step, replay)!;
+    }
+}

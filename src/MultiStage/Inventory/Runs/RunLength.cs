@@ -1,0 +1,93 @@
+namespace MultiStage;
+
+/// <summary>The periods of a simulated path.</summary>
+/// <param name="Periods">Those whose costs count.</param>
+/// <param name="WarmUp">
+/// For a long-run average, the most that are run first and not counted. Each path runs between half and all of them,
+/// so that the count does not always start at the same point of an order cycle.
+/// </param>
+internal readonly record struct RunLength(int Periods, int WarmUp = 0)
+{
+    // A discounted run ends where this share of all the weight is left, far below the error of a sample.
+    private const double WeightLeftOut = 1e-6;
+
+    // A long-run average counts at least this many periods, after at least half as many as the second number.
+    private const int LeastCounted = 500;
+    private const int LeastWarmUp = 200;
+
+    // A start is forgotten after about this many times the longest that stock or a backlog takes to be used up.
+    private const int TimesToForget = 10;
+
+    public int Total => WarmUp + Periods;
+
+    /// <param name="model">The model.</param>
+    /// <param name="given">For an endless model, the periods to count from the start, with no warm-up.</param>
+    public static RunLength Of(InventoryModel model, int? given = null)
+    {
+        if (given is not { } periods)
+        {
+            return UsualOf(model)
+                ?? throw new SizeLimitException(
+                    Text.Of($"A path of this model would need more than {Limits.Stages:N0} periods, the limit. ")
+                        + "Give SimulationOptions.Periods to simulate the first ones."
+                );
+        }
+
+        return model.IsEndless
+            ? new RunLength(Guard.Between(periods, 1, Limits.Stages - model.Terms().Lead, "SimulationOptions.Periods"))
+            : throw new ArgumentException("SimulationOptions.Periods applies only to a model with no last period.");
+    }
+
+    /// <summary>The length that estimates the model's value; null if that is past the limit.</summary>
+    public static RunLength? UsualOf(InventoryModel model)
+    {
+        if (!model.IsEndless)
+        {
+            return new RunLength(model.Periods);
+        }
+
+        var terms = model.Terms();
+        double warmUp = terms.IsAverage ? LeastWarmUp + (2 * TimesToForget * Memory(model, terms)) : 0;
+        double counted = terms.IsAverage
+            ? model.Periods * Math.Ceiling(Math.Max(LeastCounted, warmUp) / model.Periods)
+            : Math.Ceiling(Math.Log(WeightLeftOut) / Math.Log(terms.Discount));
+
+        // However heavy the discount, an order must have time to arrive.
+        counted = Math.Max(counted, terms.Lead + 1);
+        return warmUp + counted + terms.Lead <= Limits.Stages ? new RunLength((int)counted, (int)warmUp) : null;
+    }
+
+    /// <summary>The first period index whose service counts. A target leaves out those that no order reaches.</summary>
+    public int FirstServed(InventoryModel model) => model.HasTarget && WarmUp == 0 ? model.Terms().Lead : 0;
+
+    /// <summary>The periods that a path runs before it counts any.</summary>
+    public int WarmUpOf(int path)
+    {
+        // Multiples of the golden ratio spread evenly over (0, 1), however many are taken.
+        const double GoldenRatio = 1.618033988749895;
+
+        return (int)(WarmUp * (1 + (path * GoldenRatio % 1)) / 2);
+    }
+
+    /// <summary>About how many periods a good policy takes to forget its start.</summary>
+    private static double Memory(InventoryModel model, InventoryTerms terms)
+    {
+        var chain = DemandChain.Of(model)!;
+        double mean = chain.Means(chain.LongRunStart()).Average();
+        if (mean == 0)
+        {
+            return 0;
+        }
+
+        double deviation = chain.AllLaws.Max(law => law.StandardDeviation + Math.Abs(law.Mean - mean));
+        double holding = terms.Places[^1].Holding.Average();
+        double lot = holding > 0 ? Math.Sqrt(2 * terms.Fixed.Max() * mean / holding) : 0;
+        double toUseUp = (Math.Max(0, terms.Position) + terms.Sizes.Least + lot + deviation) / mean;
+
+        // A backlog under a capacity is a queue, which settles in about its variance over its squared drift.
+        double drift = terms.Capacity.Average() - mean;
+        double toCatchUp = drift > 0 && !terms.LosesSales ? Math.Pow(deviation / drift, 2) : 0;
+        double toPayOff = drift > 0 ? Math.Max(0, -terms.Position) / drift : 0;
+        return terms.Lead + toUseUp + toCatchUp + toPayOff;
+    }
+}
