@@ -39,10 +39,10 @@ internal sealed record CostsData(PerPeriodData?[] PerPeriod, double TerminalHold
 [GenerateSerializer, Immutable]
 internal sealed record PlaceData(PerPeriodData Holding, int LeadTime, double InitialInventory, double[] OnOrder)
 {
-    public static PlaceData Of(Place place) =>
+    public static PlaceData Of(ChainPlace place) =>
         new(PerPeriodData.Of(place.Holding)!, place.LeadTime, place.InitialInventory, [.. place.OnOrder]);
 
-    public Place Build() =>
+    public ChainPlace Build() =>
         new()
         {
             Holding = Holding.Build(),

@@ -97,15 +97,15 @@ public static class InventoryFile
             TerminalBackorder = costs.Optional("terminalBackorder")?.Number() ?? 0,
         };
 
-    private static Place[] ReadChain(JsonItem chain, int periods) =>
+    private static ChainPlace[] ReadChain(JsonItem chain, int periods) =>
         chain.Items is { Length: > 0 } places
             ? Array.ConvertAll(places, place => ReadPlace(place, periods))
             : throw chain.Wrong("a list of at least one place");
 
-    private static Place ReadPlace(JsonItem place, int periods)
+    private static ChainPlace ReadPlace(JsonItem place, int periods)
     {
         place.Allow("holding", "leadTime", "initialInventory", "onOrder");
-        return new Place
+        return new ChainPlace
         {
             Holding = place["holding"].PerPeriod(periods),
             LeadTime = place.Optional("leadTime")?.Whole(0, Limits.LeadTime) ?? 0,

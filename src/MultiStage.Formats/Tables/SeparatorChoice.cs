@@ -39,7 +39,7 @@ internal static class SeparatorChoice
 
             double score = Score(lines);
             double scoreToBeat = isComma ? CommaHandicap * bestScore : bestScore;
-            if (score > scoreToBeat)
+            if (score > scoreToBeat || (isComma && IsWholeTableWithout(best, lines)))
             {
                 best = separator;
                 bestScore = score;
@@ -74,6 +74,12 @@ internal static class SeparatorChoice
         int ofUsualWidth = cutLines.CountBy(cells => cells.Length).Select(width => width.Value).DefaultIfEmpty().Max();
         return cutLines.Count + (EqualWidthWeight * ofUsualWidth);
     }
+
+    // Every line has the header's cells, and the other mark is only within some of them, as in a list like 4|0|2.
+    private static bool IsWholeTableWithout(string mark, List<string[]> lines) =>
+        lines[0].Length > MostPiecesOfNumber
+        && !lines[0].Any(cell => cell.Contains(mark, StringComparison.Ordinal))
+        && lines.SkipLast(1).All(cells => cells.Length == lines[0].Length);
 
     // A one-cell header over lines like 12,5.
     private static bool IsOneColumnOfNumbers(List<string[]> lines) =>

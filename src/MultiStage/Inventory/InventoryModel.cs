@@ -88,7 +88,7 @@ public sealed record InventoryModel
     /// Places in series, shop first, each with its own holding cost and lead time; none by default. The unit and fixed
     /// costs, the capacity and the order sizes are those of the supplier. The list is copied.
     /// </summary>
-    public IReadOnlyList<Place> Chain
+    public IReadOnlyList<ChainPlace> Chain
     {
         get;
         init

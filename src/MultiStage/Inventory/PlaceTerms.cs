@@ -28,7 +28,7 @@ internal sealed record PlaceTerms(double[] Holding, int Lead, double Initial, do
         return places;
     }
 
-    private static PlaceTerms Of(Place place, int index, int periods)
+    private static PlaceTerms Of(ChainPlace place, int index, int periods)
     {
         string prefix = Text.Of($"chain[{index}].");
         int lead = Guard.Between(place.LeadTime, 0, Limits.LeadTime, prefix + "leadTime");

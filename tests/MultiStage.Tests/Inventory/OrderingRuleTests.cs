@@ -158,13 +158,14 @@ public sealed class OrderingRuleTests : IDisposable
         };
         var heuristic = CappedBasestock.Solve(
             small,
-            small.Terms(),
             DemandChain.Of(small)!,
-            new(Kernels.Best, 1, new Clock(), null, default)
+            new(Kernels.Best, 1, new Clock(), null, default), withBound: true
         );
         Assert.InRange(heuristic.Value / DynamicProgram.Solve(small).Value, 0.99, 1.04);
         var large = DynamicProgram.Solve(small with { LeadTime = 8 });
-        Assert.Equal((SolveStatus.Limit, "capped basestock", null), (large.Status, large.Heuristic, large.Bounds));
+        Assert.Equal((SolveStatus.Limit, "capped basestock"), (large.Status, large.Heuristic));
+        Assert.InRange(large.Bounds!.Value.Lower / large.Value, 0.9, 1);
+        Assert.Equal(double.PositiveInfinity, large.Bounds.Value.Upper);
     }
 
     [Fact]

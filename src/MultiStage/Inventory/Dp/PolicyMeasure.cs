@@ -6,8 +6,11 @@ namespace MultiStage;
 /// </summary>
 internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
 {
-    /// <summary>The relative error of a measured tally.</summary>
-    public const double Precision = 1e-9;
+    /// <summary>A share that is known to within this is exact.</summary>
+    public const double Accuracy = 1e-8;
+
+    // The relative error at which a replay's iteration stops.
+    private const double Precision = 1e-9;
 
     // A heuristic is simulated for about this many periods, on the same paths each time.
     private const int SimulatedPeriods = 1_000_000;
@@ -27,13 +30,18 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
 
     private (DpSolution Of, SimulationResult Result)? _lastSimulated;
 
+    /// <summary>
+    /// Whether the last share is only the least that the policy can give, because its long run depends on the start.
+    /// </summary>
+    public bool IsInDoubt { get; private set; }
+
     /// <summary>The share of periods with no stock-out.</summary>
     /// <exception cref="OperationCanceledException">The time ran out.</exception>
     public double ServiceLevel(DpSolution solution)
     {
         double periods = _free.IsEndless ? 1 : _free.Periods - _free.Lead;
         return solution.Heuristic is null
-            ? 1 - (Replay(_free, solution, Tally.StockOuts).Value / periods)
+            ? ShareWithout(Tally.StockOuts, solution, periods)
             : 1 - Simulate(solution).StockOutRate;
     }
 
@@ -49,7 +57,7 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
         double demand = _free.IsEndless
             ? _chain.Means(_chain.LongRunStart()).Average()
             : _chain.Means(_chain.Start()).Skip(_free.Lead).Sum();
-        return demand > 0 ? 1 - (Replay(_free, solution, Tally.UnmetDemand).Value / demand) : 1;
+        return demand > 0 ? ShareWithout(Tally.UnmetDemand, solution, demand) : 1;
     }
 
     /// <summary>The pass that gives the cost with no shortage cost.</summary>
@@ -69,6 +77,13 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
         }
 
         return _lastSimulated.Value.Result;
+    }
+
+    private double ShareWithout(Tally misses, DpSolution solution, double all)
+    {
+        var pass = Replay(_free, solution, misses);
+        IsInDoubt = pass.Rounding > Accuracy * all;
+        return Math.Clamp(1 - ((pass.Value + (IsInDoubt ? pass.Rounding : 0)) / all), 0, 1);
     }
 
     private GridPass Replay(InventoryTerms terms, DpSolution solution, Tally tally)

@@ -154,7 +154,7 @@ internal sealed class TargetSearch(
 
         _step ??= solution.Heuristic is null ? solution.Step : null;
         double service = model.ServiceLevel is null ? _measure.FillRate(solution) : _measure.ServiceLevel(solution);
-        var trial = new Trial(cost, solution, Meets: service >= _target - PolicyMeasure.Precision);
+        var trial = new Trial(cost, solution, Meets: service >= _target - PolicyMeasure.Accuracy);
         _meeting = trial.Meets ? trial : _meeting;
         _bestService = Math.Max(_bestService, service);
         return trial;
@@ -212,6 +212,12 @@ internal sealed class TargetSearch(
                 + Text.Of($"so the target may be met for up to {error:G2} less.");
         }
 
+        var service = new ServiceResult(_measure.ServiceLevel(priced), _measure.FillRate(priced), found.Cost);
+        if (_measure.IsInDoubt)
+        {
+            shortfall ??= "This policy's long run depends on where it starts, so its service may be higher than is shown.";
+        }
+
         bool isOptimal = shortfall is null && priced.Status == SolveStatus.Optimal;
         return new DpSolution(pass, _terms, solveAgain: null)
         {
@@ -219,7 +225,7 @@ internal sealed class TargetSearch(
             Evidence = isOptimal ? Evidence.Estimated : Evidence.None,
             Value = pass.Value,
             ErrorEstimate = error,
-            Service = new ServiceResult(_measure.ServiceLevel(priced), _measure.FillRate(priced), found.Cost),
+            Service = service,
             Heuristic = priced.Heuristic,
             Simulated = simulated,
             FirstStage = priced.FirstStage,

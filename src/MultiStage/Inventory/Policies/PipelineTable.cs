@@ -47,14 +47,14 @@ internal sealed class PipelineTable(double step, PipelineStates states, ushort[]
         return new PipelineTable(step, states, orders);
     }
 
-    /// <summary>The empty state, and every other in which something is ordered.</summary>
+    /// <summary>Every state in which something is ordered, and the two lowest stocks, which show a reader the step.</summary>
     public override IEnumerable<OrderRow> Rows()
     {
         var state = new int[states.Dimensions];
         do
         {
             int index = states.IndexOf(state);
-            if (index == 0 || orders[index] > 0)
+            if (index <= 1 || orders[index] > 0)
             {
                 double[] quantities = Array.ConvertAll(state, InUnits);
                 yield return new OrderRow(quantities[0], InUnits(orders[index])) { OnOrder = quantities[1..] };

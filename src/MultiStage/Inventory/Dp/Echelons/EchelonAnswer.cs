@@ -8,6 +8,9 @@ namespace MultiStage;
 /// <param name="highestReached">The highest index that the policy reaches. It orders nothing above that.</param>
 internal sealed class EchelonAnswer(Echelon echelon, int firstTrueIndex, int highestReached)
 {
+    // A slope that no order can pay, but whose product with zero is still a number.
+    private const double Unaffordable = 1e200;
+
     private readonly InventoryTerms _terms = echelon.Terms;
     private readonly double[] _roundings = new double[echelon.Terms.Periods];
 
@@ -74,7 +77,8 @@ internal sealed class EchelonAnswer(Echelon echelon, int firstTrueIndex, int hig
         }
         else
         {
-            (w, FirstOrder) = choice.Period.Choice.At(ReachedPart(choice.Cost), stock);
+            // No order may pass the top, beyond which G is not known.
+            (w, FirstOrder) = choice.Period.Choice.At(choice.Cost with { RightSlope = Unaffordable }, stock);
         }
 
         Value = w - (echelon.Unit(0) * stock);

@@ -26,11 +26,7 @@ internal sealed class EdgePrices
             FillBelow(_terms.IsEndless ? BelowAtEndOfSeason() : 0);
         }
 
-        HoldAbove = FillAbove(_terms.IsEndless ? Enumerable.Range(0, _terms.Periods).Min(echelon.Unit) : 0);
-        if (_terms.IsEndless)
-        {
-            HoldAbove = FillAbove(Above[0]) && !Exceeds(Above[0], Above[^1], size: _stockCosts[0][0].LeftSlope);
-        }
+        HoldAbove = FindAbove();
     }
 
     /// <summary>
@@ -81,21 +77,36 @@ internal sealed class EdgePrices
     private bool OrdersWhenLow(InventoryPolicy policy, int t) =>
         policy.Order(t + 1, _echelon.Stock(0), onOrder: [], _echelon.Demand.Labels?[t][0]) > 0;
 
-    /// <summary>The refund is the lowest price of all, or what a unit earns by being kept if that is more.</summary>
-    private bool FillAbove(double afterLast)
+    /// <summary>The highest refunds for which neither buying nor keeping a unit past the top makes a profit.</summary>
+    private bool FindAbove()
     {
-        double cheapest = Enumerable.Range(0, _terms.Periods).Min(_echelon.Unit);
-        bool holds = true;
-        Above[^1] = afterLast;
-        for (int t = _terms.Periods - 1; t >= 0; t--)
+        // One turn of a season finds its cheapest way to have a unit, and the next shows whether that holds.
+        const int Turns = 3;
+
+        // The stock cost is convex, so it rises past the top at least as fast as in its last cell.
+        double[] rises = Array.ConvertAll(
+            _stockCosts,
+            costs => costs.Min(cost => cost.Values[^1] - cost.Values[^2]) / _echelon.Step
+        );
+        double highest = _terms.Unit.Max() + rises.Sum(rise => Math.Max(0, -rise));
+        double size = _stockCosts.Max(costs => Math.Abs(costs[0].LeftSlope)) * _echelon.Points;
+        Above[^1] = highest;
+        for (int turn = 0; turn < (_terms.IsEndless ? Turns : 1); turn++)
         {
-            // The stock cost is convex, so it rises past the top at least as fast as in its last cell.
-            double rise = _stockCosts[t].Min(cost => cost.Values[^1] - cost.Values[^2]) / _echelon.Step;
-            Above[t] = Math.Max(cheapest, (_terms.Discount * Above[t + 1]) - rise);
-            double size = _stockCosts[t][0].LeftSlope * _echelon.Points;
-            holds &= _echelon.Capacity(t) == 0 || !Exceeds(Above[t], _echelon.Unit(t), size);
+            double ifKept = Above[^1];
+            for (int t = 0; t < _terms.Periods; t++)
+            {
+                Above[t] = Math.Min(ifKept, _echelon.Capacity(t) > 0 ? _echelon.Unit(t) : highest);
+                ifKept = (Above[t] + rises[t]) / _terms.Discount;
+            }
+
+            Above[^1] = _terms.IsEndless ? Math.Min(Above[0], ifKept) : 0;
+            if (!Exceeds(_terms.IsEndless ? Above[0] : 0, ifKept, size))
+            {
+                return true;
+            }
         }
 
-        return holds;
+        return false;
     }
 }

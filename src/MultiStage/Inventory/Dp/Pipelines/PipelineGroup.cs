@@ -11,7 +11,7 @@ internal readonly record struct PipelineGroup(int Room, int LaterStart, ArraySeg
     {
         if (states.Dimensions == 1)
         {
-            return [new PipelineGroup(states.Size, LaterStart: 0, new[] { 0 })];
+            return [new PipelineGroup(states.Size, LaterStart: 0, new int[1])];
         }
 
         var groups = new PipelineGroup[(int)PipelineStates.CountOf(states.Size, states.Dimensions - 2)];

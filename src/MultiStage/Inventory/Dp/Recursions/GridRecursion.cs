@@ -72,8 +72,8 @@ internal abstract class GridRecursion(InventoryTerms terms, IEnumerable<Law> law
     {
         get
         {
-            // A long run forgets its start, but for the part of a pack that it starts with.
-            bool startMatters = !Terms.IsAverage || Sizes.Pack > 0;
+            // A long run forgets its start, unless orders of set sizes or from a table keep a remainder for ever.
+            bool startMatters = !Terms.IsAverage || !Sizes.AllowAny || (Terms.LosesSales && Terms.Lead > 0);
             double[] atStart = startMatters ? [.. Terms.Places.Select(place => place.Initial), .. Terms.OnOrder] : [];
             double[] sizes = Sizes.AllowAny ? [] : [Sizes.Pack, Sizes.Least];
             return [.. atStart, .. Terms.Capacity.Where(double.IsFinite), .. sizes];

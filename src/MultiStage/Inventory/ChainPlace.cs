@@ -1,7 +1,7 @@
 namespace MultiStage;
 
 /// <summary>One place of a chain. It orders from the next, and the last from a supplier that never runs out.</summary>
-public sealed record Place
+public sealed record ChainPlace
 {
     /// <summary>Per unit that is here after demand, or that was sent from here and has not arrived.</summary>
     public PerPeriod Holding { get; init; }
