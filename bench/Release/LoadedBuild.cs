@@ -10,8 +10,8 @@ internal sealed class LoadedBuild(string folder) : AssemblyLoadContext
     /// <summary>A process can hold only one copy of OR-Tools' native code, so all builds share this one's.</summary>
     private const string SharedPrefix = "Google.";
 
-    /// <summary>The jobs of <see cref="ReleaseJobs"/>, bound to the libraries in a folder.</summary>
-    public static OrderedDictionary<string, Func<double>> Jobs(string folder)
+    /// <summary>The jobs that a method of <see cref="ReleaseJobs"/> makes, bound to the libraries in a folder.</summary>
+    public static OrderedDictionary<string, Func<double>> Jobs(string folder, string method)
     {
         if (!File.Exists(Path.Combine(folder, "MultiStage.dll")))
         {
@@ -24,7 +24,7 @@ internal sealed class LoadedBuild(string folder) : AssemblyLoadContext
         }
 
         var bench = new LoadedBuild(folder).LoadFromAssemblyPath(typeof(ReleaseJobs).Assembly.Location);
-        var create = bench.GetType(typeof(ReleaseJobs).FullName!)!.GetMethod(nameof(ReleaseJobs.Create))!;
+        var create = bench.GetType(typeof(ReleaseJobs).FullName!)!.GetMethod(method)!;
         return (OrderedDictionary<string, Func<double>>)create.Invoke(null, [Quick.IsOn])!;
     }
 

@@ -25,15 +25,24 @@ internal static class ReleaseComparison
 
     private static int Trials => Quick.IsOn ? 2 : 8;
 
-    public static void Run()
+    public static void Run() => Compare(nameof(ReleaseJobs.Create));
+
+    public static void Recursions()
+    {
+        var logRatios = Compare(nameof(ReleaseJobs.Recursions)).SelectMany(trials => trials).Select(trial => trial.MedianLogRatio);
+        Console.WriteLine($"\nIn the geometric mean, this build is {Math.Exp(-logRatios.Average()):0.00} times as fast.");
+    }
+
+    /// <returns>The trials of each job.</returns>
+    private static List<Trial>[] Compare(string jobs)
     {
         string otherFolder = Folders.NamedBy(FolderVariable);
         OrderedDictionary<string, List<Trial>> trials = [];
         for (int trial = 0; trial < Trials; trial++)
         {
             Console.Error.WriteLine($"Trial {trial + 1} of {Trials}");
-            var otherJobs = LoadedBuild.Jobs(otherFolder);
-            var ownJobs = LoadedBuild.Jobs(AppContext.BaseDirectory);
+            var otherJobs = LoadedBuild.Jobs(otherFolder, jobs);
+            var ownJobs = LoadedBuild.Jobs(AppContext.BaseDirectory, jobs);
             foreach (string job in ownJobs.Keys)
             {
                 var other = new Work(otherJobs[job]);
@@ -53,6 +62,8 @@ internal static class ReleaseComparison
         {
             PrintRow(job, results);
         }
+
+        return [.. trials.Values];
     }
 
     private static Trial RunTrial(Work reference, Work candidate)

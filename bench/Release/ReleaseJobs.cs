@@ -31,6 +31,19 @@ internal static class ReleaseJobs
         return jobs;
     }
 
+    /// <summary>The recursions beside the plain one, with the default options but for one thread.</summary>
+    public static OrderedDictionary<string, Func<double>> Recursions(bool quick)
+    {
+        OrderedDictionary<string, Func<double>> jobs = [];
+        foreach (string workload in quick ? ["pipeline"] : (string[])["fixed-cost", "capacity", "markov", "pipeline"])
+        {
+            var model = Workload(workload);
+            jobs[workload] = () => DynamicProgram.Solve(model, new DpOptions { Threads = 1 }).Value;
+        }
+
+        return jobs;
+    }
+
     private static Func<double> Dp(string workload, int threads)
     {
         var model = Workload(workload);

@@ -1,3 +1,4 @@
+using MultiStage.Formats;
 using static MultiStage.Bench.Markdown;
 using static MultiStage.Bench.Problems;
 
@@ -21,6 +22,37 @@ internal static class DpTables
         foreach (string workload in Workloads)
         {
             CompareWithNumPy(workload);
+        }
+    }
+
+    public static void EndlessAgainstNumPy()
+    {
+        // Both stop when their bounds are within 1e-7 of the value.
+        const double Agreement = 2e-7;
+
+        string[] cases =
+        [
+            "endless/zheng-federgruen-65",
+            "endless/zipkin-9-lead-3",
+            "endless/zipkin-4-lead-4",
+            "chain/three-places",
+            "chain/shop-and-depot",
+        ];
+        string[] files =
+        [
+            .. cases.Select(name => Path.Combine(Folders.Root, "tests", "cases", $"{name}.json")),
+            WorkloadFile("endless-fixed-cost"),
+            WorkloadFile("endless-chain"),
+        ];
+
+        Table("Infinite periods, warm and on one thread.", "Model", "NumPy", "MultiStage", "Ratio");
+        foreach (string file in Quick.IsOn ? files[..1] : files)
+        {
+            var model = InventoryFile.Read(file);
+            using var numPy = new WarmProcess(Command.Baseline("numpy_endless.py").With(file, "--serve").WithBlasThreads(1));
+            var timings = Measure.Warm(numPy.Work, new Work(() => DynamicProgram.Solve(model, new() { Threads = 1 }).Value));
+            Accuracy.Same(timings[0].Value, timings[1].Value, Agreement);
+            Row(Path.GetFileNameWithoutExtension(file), Time(timings[0]), Time(timings[1]), Ratio(timings[0], timings[1]));
         }
     }
 

@@ -64,7 +64,7 @@ internal readonly record struct OrderSizes(double Pack, double Least)
         {
             if (Suit(factor * step))
             {
-                return factor * step;
+                return GridSteps.Tidy(factor * step);
             }
         }
 

@@ -269,7 +269,7 @@ internal sealed class CappedBasestock
     private double? Scaled(double? level, double factor) => level is { } stock ? ToLattice(factor * stock) : null;
 
     private double ToLattice(double quantity) =>
-        _lattice is { } unit ? GridSteps.Tidy(unit * Math.Round(quantity / unit)) : quantity;
+        _lattice is { } unit ? GridSteps.Tidy(unit * Math.Round(quantity / unit)) : GridSteps.Tidy(quantity);
 
     /// <param name="Factor">On the levels with backorders.</param>
     /// <param name="Cap">On each order after the first, as a multiple of the mean demand when it arrives.</param>

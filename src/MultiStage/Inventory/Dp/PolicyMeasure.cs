@@ -41,7 +41,7 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
     {
         double periods = _free.IsEndless ? 1 : _free.Periods - _free.Lead;
         return solution.Heuristic is null
-            ? ShareWithout(Tally.StockOuts, solution, periods)
+            ? ShareWithout(ReplayTally.StockOuts, solution, periods)
             : 1 - Simulate(solution).StockOutRate;
     }
 
@@ -57,12 +57,12 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
         double demand = _free.IsEndless
             ? _chain.Means(_chain.LongRunStart()).Average()
             : _chain.Means(_chain.Start()).Skip(_free.Lead).Sum();
-        return demand > 0 ? ShareWithout(Tally.UnmetDemand, solution, demand) : 1;
+        return demand > 0 ? ShareWithout(ReplayTally.UnmetDemand, solution, demand) : 1;
     }
 
     /// <summary>The pass that gives the cost with no shortage cost.</summary>
     /// <inheritdoc cref="ServiceLevel"/>
-    public GridPass Cost(DpSolution solution) => Replay(model.WithShortageCost(0).Terms(), solution, Tally.Cost);
+    public GridPass Cost(DpSolution solution) => Replay(model.WithShortageCost(0).Terms(), solution, ReplayTally.Cost);
 
     public SimulationResult Simulate(DpSolution solution)
     {
@@ -79,14 +79,14 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
         return _lastSimulated.Value.Result;
     }
 
-    private double ShareWithout(Tally misses, DpSolution solution, double all)
+    private double ShareWithout(ReplayTally misses, DpSolution solution, double all)
     {
         var pass = Replay(_free, solution, misses);
         IsInDoubt = pass.Rounding > Accuracy * all;
         return Math.Clamp(1 - ((pass.Value + (IsInDoubt ? pass.Rounding : 0)) / all), 0, 1);
     }
 
-    private GridPass Replay(InventoryTerms terms, DpSolution solution, Tally tally)
+    private GridPass Replay(InventoryTerms terms, DpSolution solution, ReplayTally tally)
     {
         // An iteration that the clock cut short would give a wrong share, so only the token may stop it.
         var replay = settings with

@@ -1,7 +1,7 @@
 namespace MultiStage;
 
 /// <summary>What a pass adds up.</summary>
-internal enum Tally
+internal enum ReplayTally
 {
     /// <summary>The model's costs.</summary>
     Cost,
@@ -17,12 +17,12 @@ internal enum Tally
 /// <param name="Policy">The policy, which a solve on the same grid gave.</param>
 /// <param name="Points">The grid points of that solve.</param>
 /// <param name="Tally">What to add up. Service needs a model of no costs.</param>
-internal sealed record Replay(InventoryPolicy Policy, int Points, Tally Tally)
+internal sealed record Replay(InventoryPolicy Policy, int Points, ReplayTally Tally)
 {
     // Demand that passes the stock by this share is rounding, and no stock-out.
     private const double StockOutTolerance = 1e-12;
 
-    public bool CountsService => Tally != Tally.Cost;
+    public bool CountsService => Tally != ReplayTally.Cost;
 
     /// <summary>Whether service counts in period index t, as it does if an order can reach it.</summary>
     public static bool Counts(InventoryTerms terms, int t) => terms.IsEndless || t >= terms.Lead;
@@ -35,7 +35,7 @@ internal sealed record Replay(InventoryPolicy Policy, int Points, Tally Tally)
         {
             double stock = point * step;
             misses[point] =
-                Tally == Tally.StockOuts
+                Tally == ReplayTally.StockOuts
                     ? 1 - demand.Cdf(stock * (1 + StockOutTolerance))
                     : demand.ExpectedExcess(stock);
         }

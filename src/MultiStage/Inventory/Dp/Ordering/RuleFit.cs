@@ -3,8 +3,10 @@ namespace MultiStage;
 /// <summary>Turns the best order at each grid point into a rule: (s, S) if that fits, and otherwise a table.</summary>
 internal static class RuleFit
 {
-    // A table of more rows keeps only those at which the rule changes.
+    // A table of more rows keeps only those at which the rule changes. With order sizes most rows repeat an order, so
+    // that starts sooner.
     private const int MostRows = 2000;
+    private const int MostRowsWithSizes = 100;
 
     /// <summary>A rule for a period index, with the supplier's terms but no levels yet.</summary>
     public static OrderRule Blank(InventoryTerms terms, int t, double? state) =>
@@ -48,7 +50,8 @@ internal static class RuleFit
             double order = Math.Min(largestOrder, sizes.RoundUp(target - i));
             if (orders[i] != order && !isAsGood(i, order))
             {
-                return blank with { Table = Table(step, first, orders, lastToOrder) };
+                bool isLong = lastToOrder > (sizes.AllowAny ? MostRows : MostRowsWithSizes);
+                return blank with { Table = Table(step, first, orders, lastToOrder, isLong) };
             }
         }
 
@@ -75,9 +78,8 @@ internal static class RuleFit
     }
 
     /// <summary>The rows up to the first point from which nothing is ordered.</summary>
-    private static StockTable Table(double step, long first, ReadOnlySpan<double> orders, int lastToOrder)
+    private static StockTable Table(double step, long first, ReadOnlySpan<double> orders, int lastToOrder, bool isLong)
     {
-        bool isLong = lastToOrder > MostRows;
         List<OrderRow> rows = [];
         for (int i = 0; i <= lastToOrder + 1 && i < orders.Length; i++)
         {
