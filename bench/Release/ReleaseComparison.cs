@@ -29,8 +29,12 @@ internal static class ReleaseComparison
 
     public static void Recursions()
     {
-        var logRatios = Compare(nameof(ReleaseJobs.Recursions)).SelectMany(trials => trials).Select(trial => trial.MedianLogRatio);
-        Console.WriteLine($"\nIn the geometric mean, this build is {Math.Exp(-logRatios.Average()):0.00} times as fast.");
+        var logRatios = Compare(nameof(ReleaseJobs.Recursions))
+            .SelectMany(trials => trials)
+            .Select(trial => trial.MedianLogRatio);
+        Console.WriteLine(
+            $"\nIn the geometric mean, this build is {Math.Exp(-logRatios.Average()):0.00} times as fast."
+        );
     }
 
     /// <returns>The trials of each job.</returns>

@@ -49,10 +49,20 @@ internal static class DpTables
         foreach (string file in Quick.IsOn ? files[..1] : files)
         {
             var model = InventoryFile.Read(file);
-            using var numPy = new WarmProcess(Command.Baseline("numpy_endless.py").With(file, "--serve").WithBlasThreads(1));
-            var timings = Measure.Warm(numPy.Work, new Work(() => DynamicProgram.Solve(model, new() { Threads = 1 }).Value));
+            using var numPy = new WarmProcess(
+                Command.Baseline("numpy_endless.py").With(file, "--serve").WithBlasThreads(1)
+            );
+            var timings = Measure.Warm(
+                numPy.Work,
+                new Work(() => DynamicProgram.Solve(model, new() { Threads = 1 }).Value)
+            );
             Accuracy.Same(timings[0].Value, timings[1].Value, Agreement);
-            Row(Path.GetFileNameWithoutExtension(file), Time(timings[0]), Time(timings[1]), Ratio(timings[0], timings[1]));
+            Row(
+                Path.GetFileNameWithoutExtension(file),
+                Time(timings[0]),
+                Time(timings[1]),
+                Ratio(timings[0], timings[1])
+            );
         }
     }
 

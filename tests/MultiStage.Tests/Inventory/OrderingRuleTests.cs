@@ -159,7 +159,8 @@ public sealed class OrderingRuleTests : IDisposable
         var heuristic = CappedBasestock.Solve(
             small,
             DemandChain.Of(small)!,
-            new(Kernels.Best, 1, new Clock(), null, default), withBound: true
+            new(Kernels.Best, 1, new Clock(), null, default),
+            withBound: true
         );
         Assert.InRange(heuristic.Value / DynamicProgram.Solve(small).Value, 0.99, 1.04);
         var large = DynamicProgram.Solve(small with { LeadTime = 8 });

@@ -32,10 +32,17 @@ internal sealed class PlainMdp
         _model = model;
         _policy = policy;
         _demand = DemandChain.Of(model)!;
-        var shop = new ChainPlace { Holding = model.Costs.Holding, LeadTime = model.LeadTime, OnOrder = model.OnOrder };
+        var shop = new ChainPlace
+        {
+            Holding = model.Costs.Holding,
+            LeadTime = model.LeadTime,
+            OnOrder = model.OnOrder,
+        };
         _places = model.Chain.Count > 0 ? [.. model.Chain] : [shop];
         _totalLead = _places.Sum(place => place.LeadTime);
-        _top = model.IsEndless ? (_places.Length > 1 ? EndlessChainTop : EndlessTop) : (int)(_demand.LargestTotal + model.MinimumOrder + (model.PackSize ?? 0));
+        _top = model.IsEndless
+            ? (_places.Length > 1 ? EndlessChainTop : EndlessTop)
+            : (int)(_demand.LargestTotal + model.MinimumOrder + (model.PackSize ?? 0));
 
         var stocks = _places.SelectMany(place =>
             place.OnOrder.Concat(new double[place.LeadTime]).Take(place.LeadTime).Prepend(place.InitialInventory)
@@ -55,7 +62,9 @@ internal sealed class PlainMdp
         1 - (Solve(decision => decision.StockOut, 1) / (_model.IsEndless ? 1 : _model.Periods - _totalLead));
 
     public double FillRate =>
-        Solve(decision => decision.Demand, 1) is > 0 and var demand ? 1 - (Solve(decision => decision.Unmet, 1) / demand) : 1;
+        Solve(decision => decision.Demand, 1) is > 0 and var demand
+            ? 1 - (Solve(decision => decision.Unmet, 1) / demand)
+            : 1;
 
     private double Solve(Func<Decision, double> cost, double discount)
     {
@@ -130,7 +139,11 @@ internal sealed class PlainMdp
                 due[1..].CopyTo(after, Slot(place) + 1);
                 if (isLast)
                 {
-                    return Send(after, place - 1, (sent * _model.Costs.Unit[period]) + (sent > 0 ? _model.Costs.Fixed[period] : 0));
+                    return Send(
+                        after,
+                        place - 1,
+                        (sent * _model.Costs.Unit[period]) + (sent > 0 ? _model.Costs.Fixed[period] : 0)
+                    );
                 }
 
                 after[Slot(place + 1)] -= sent;
@@ -153,16 +166,22 @@ internal sealed class PlainMdp
         if (_policy is not null)
         {
             double[] due = [.. state[3..Slot(1)].Select(quantity => (double)quantity)];
-            double wanted = _places.Length == 1
-                ? _policy.Order(period, state[2], due, state[1])
-                : _policy.ForPlace(place + 1).Order(period, echelon, default, state[1]);
+            double wanted =
+                _places.Length == 1
+                    ? _policy.Order(period, state[2], due, state[1])
+                    : _policy.ForPlace(place + 1).Order(period, echelon, default, state[1]);
             int sent = (int)Math.Round(isLast ? wanted : Math.Min(wanted, most));
             Assert.True(IsAllowed(sent) && sent <= most, $"The policy orders {wanted}.");
             return [sent];
         }
 
-        int[] allowed = [.. Enumerable.Range(0, 1 + Math.Clamp(isLast ? _top - echelon : most, 0, most)).Where(IsAllowed)];
-        return _model.IsEndless ? [.. allowed.Where(sent => echelon + sent >= -LongestWait || sent == allowed[^1])] : allowed;
+        int[] allowed =
+        [
+            .. Enumerable.Range(0, 1 + Math.Clamp(isLast ? _top - echelon : most, 0, most)).Where(IsAllowed),
+        ];
+        return _model.IsEndless
+            ? [.. allowed.Where(sent => echelon + sent >= -LongestWait || sent == allowed[^1])]
+            : allowed;
 
         bool IsAllowed(int sent) =>
             !isLast || sent == 0 || (sent >= _model.MinimumOrder && sent % (_model.PackSize ?? 1) == 0);
@@ -174,7 +193,8 @@ internal sealed class PlainMdp
         var costs = _model.Costs;
         bool isEnd = !_model.IsEndless && t == _model.Periods - 1;
         double holding = _places[0].Holding[t + 1] + (isEnd ? _model.Discount * costs.TerminalHolding : 0);
-        double shortage = costs.LostSale?[t + 1] ?? (costs.Backorder[t + 1] + (isEnd ? _model.Discount * costs.TerminalBackorder : 0));
+        double shortage = costs.LostSale?[t + 1]
+            ?? (costs.Backorder[t + 1] + (isEnd ? _model.Discount * costs.TerminalBackorder : 0));
         var decision = new Decision { Cost = cost };
         foreach (var (to, move) in _demand.Moves[t][state[1]].Index().Where(move => move.Item > 0))
         {

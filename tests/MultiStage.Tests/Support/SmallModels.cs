@@ -13,7 +13,6 @@ internal static class SmallModels
             string json = make(random).ToJsonString();
             try
             {
-File.WriteAllText("/tmp/w/cur.json", json); //TMP
                 property(Read(json));
             }
             catch (Exception failure)
@@ -45,7 +44,9 @@ File.WriteAllText("/tmp/w/cur.json", json); //TMP
         if (isChain)
         {
             int places = !isEndless && random.Next(3) == 0 ? 3 : 2;
-            model["chain"] = new JsonArray([.. Enumerable.Range(0, places).Select(place => Place(place > 0, isEndless ? 1 : 4 - places))]);
+            model["chain"] = new JsonArray([
+                .. Enumerable.Range(0, places).Select(place => Place(place > 0, isEndless ? 1 : 4 - places)),
+            ]);
         }
         else
         {
@@ -115,11 +116,18 @@ File.WriteAllText("/tmp/w/cur.json", json); //TMP
             new()
             {
                 ["type"] = "discrete",
-                ["values"] = random.Next(2) == 0 ? Atoms() : new JsonArray([.. Enumerable.Range(0, periods).Select(_ => Atoms())]),
+                ["values"] =
+                    random.Next(2) == 0
+                        ? Atoms()
+                        : new JsonArray([.. Enumerable.Range(0, periods).Select(_ => Atoms())]),
             };
 
         // The first is never zero, so that demand goes on.
         JsonArray Atoms() =>
-            new([.. Enumerable.Range(0, random.Next(1, 4)).Select(k => (JsonNode)random.Next(k == 0 ? 1 : 0, largest + 1))]);
+            new([
+                .. Enumerable
+                    .Range(0, random.Next(1, 4))
+                    .Select(k => (JsonNode)random.Next(k == 0 ? 1 : 0, largest + 1)),
+            ]);
     }
 }

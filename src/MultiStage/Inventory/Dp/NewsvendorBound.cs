@@ -158,7 +158,7 @@ internal sealed class NewsvendorBound
 
             // A curve that still falls at the top has its least beyond it.
             double onGrid = costs
-                .Zip(states[window.Start], (cost, p) => cost.RightSlope < 0 ? 0 : p * cost.Values.Min())
+                .Zip(states[window.Start], (cost, p) => cost.RightSlope < 0 ? 0 : p * Extremes.Of(cost.Values).Least)
                 .Sum();
             return Math.Max(0, onGrid - ((held + lost) * window.Sum(t => gaps[t])));
         }

@@ -215,7 +215,8 @@ internal sealed class TargetSearch(
         var service = new ServiceResult(_measure.ServiceLevel(priced), _measure.FillRate(priced), found.Cost);
         if (_measure.IsInDoubt)
         {
-            shortfall ??= "This policy's long run depends on where it starts, so its service may be higher than is shown.";
+            shortfall ??=
+                "This policy's long run depends on where it starts, so its service may be higher than is shown.";
         }
 
         bool isOptimal = shortfall is null && priced.Status == SolveStatus.Optimal;

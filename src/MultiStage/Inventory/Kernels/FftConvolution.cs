@@ -16,7 +16,7 @@ namespace MultiStage;
 /// so offsets in doubles are twice as large. A piece's node is the place of its r in <see cref="FftRoots"/>.
 /// </para>
 /// </remarks>
-internal static unsafe class FftConvolution<TLanes, TVector>
+internal static unsafe partial class FftConvolution<TLanes, TVector>
     where TLanes : struct, ILanes<TVector>
     where TVector : struct
 {
@@ -28,6 +28,10 @@ internal static unsafe class FftConvolution<TLanes, TVector>
 
     // Enough work for one task of the last join to outweigh handing it out. It is a whole number of vectors.
     private const int JoinsPerTask = 8192;
+
+    // A section of a long signal is at least this long, and this many times the weights, so that little of it overlaps.
+    private const int LeastSection = 2048;
+    private const int SectionPerWeight = 4;
 
     // Even with leaves of three vectors, this leaves the top step four pieces to split into.
     private const int FewestVectors = 16;
@@ -44,67 +48,84 @@ internal static unsafe class FftConvolution<TLanes, TVector>
 
     public static void Run(ReadOnlySpan<double> signal, ReadOnlySpan<double> weights, Span<double> result, int threads)
     {
-        int n = result.Length;
-        int m = weights.Length;
-        var (size, leaf) = ChooseSize(n + m);
-        if (size < ParallelSize)
+        fixed (double* signalStart = signal)
+        fixed (double* weightsStart = weights)
+        fixed (double* resultStart = result)
         {
-            threads = 1;
-        }
-
-        // Every later step splits in four, so an odd number of halvings needs one split in two at the top.
-        int parts = int.Log2(size / leaf) % 2 == 0 ? 4 : 2;
-        int partLength = size / parts;
-
-        using var scratch = new Buffer((4 * size) + FactorGap + CacheLineDoubles);
-        fixed (double* memory = scratch.Span)
-        fixed (double* pinnedSignal = signal)
-        fixed (double* pinnedWeights = weights)
-        fixed (double* pinnedResult = result)
-        fixed (Complex* pinnedRoots = FftRoots.AtLeast(2 * size / leaf))
-        {
-            // A lambda cannot capture a fixed variable, only a copy.
-            double* signalStart = pinnedSignal;
-            double* weightsStart = pinnedWeights;
-            double* resultStart = pinnedResult;
-            Complex* roots = pinnedRoots;
-
-            double* a = AlignToCacheLine(memory);
-            double* b = a + (2 * size) + FactorGap;
-
-            Workers.For(2, threads, factor =>
+            var whole = new Job(
+                new(signalStart, 0, result.Length),
+                new(weightsStart, 0, weights.Length),
+                new(resultStart, 0, result.Length)
+            );
+            int section = (int)
+                BitOperations.RoundUpToPowerOf2((uint)Math.Max(LeastSection, SectionPerWeight * weights.Length));
+            if (result.Length > section)
             {
-                if (factor == 0)
-                {
-                    Pack(signalStart, n, a, size);
-                    SplitTop(a, size, parts, roots);
-                }
-                else
-                {
-                    Pack(weightsStart, m, b, size);
-                    SplitTop(b, size, parts, roots);
-                }
-            });
-
-            Workers.For(parts, threads, part =>
+                RunInSections(whole, section, threads);
+            }
+            else
             {
-                int offset = 2 * part * partLength;
-                Multiply(a + offset, b + offset, partLength, (parts * TopNode) + part, leaf, roots);
-            });
-
-            Workers.ForRanges(0, partLength, threads > 1 ? JoinsPerTask : partLength, threads, (from, to) =>
-            {
-                JoinTop(a, size, parts, roots, from, to);
-
-                // The joins leave out their divisions, which come to the number of leaves.
-                double scale = (double)leaf / size;
-                for (int partStart = 0; partStart < size; partStart += partLength)
-                {
-                    Unpack(a, size, partStart + from, partStart + to, scale, resultStart, n);
-                }
-            });
+                RunWhole(whole, threads);
+            }
         }
     }
+
+    /// <summary>One transform. Each thread makes its own parts of both factors, and writes to no other's.</summary>
+    private static void RunWhole(Job job, int threads)
+    {
+        var (size, leaf) = ChooseSize((int)(job.Signal.End + job.Weights.End));
+        int parts = PartsOf(size, leaf);
+        int tasks = size < ParallelSize ? 1 : Math.Min(parts, 1 << int.Log2(threads));
+        using var scratch = new Buffer((4 * size) + FactorGap + CacheLineDoubles);
+        fixed (double* memory = scratch.Span)
+        fixed (Complex* roots = FftRoots.AtLeast(2 * size / leaf))
+        {
+            var transform = new Transform(memory, size, leaf, roots);
+            Workers.For(tasks, tasks, task =>
+                MultiplyParts(job, transform, task * parts / tasks, parts / tasks, hasWeights: false)
+            );
+            Workers.ForRanges(0, size / parts, tasks > 1 ? JoinsPerTask : size, tasks > 1 ? threads : 1, (from, to) =>
+                JoinTop(transform, from, to, job.Result)
+            );
+        }
+    }
+
+    /// <summary>
+    /// Overlap and save, for a signal that is much longer than the weights: each section stays in cache, and all share
+    /// one transform of the weights. Wrapping round spoils only the start of a section, which the one before covers.
+    /// </summary>
+    private static void RunInSections(Job job, int section, int threads)
+    {
+        int size = section / 2;
+        int leaf = TLanes.Count;
+        int parts = PartsOf(size, leaf);
+        int overlap = (int)(job.Weights.End + leaf - 1) / leaf * leaf;
+        int count = (int)(job.Result.End - 1) / (section - overlap) + 1;
+        int tasks = job.Result.End < 2 * ParallelSize ? 1 : threads;
+        Workers.ForRanges(0, count, ((count - 1) / tasks) + 1, tasks, (first, end) =>
+        {
+            using var scratch = new Buffer((4 * size) + FactorGap + CacheLineDoubles);
+            fixed (double* memory = scratch.Span)
+            fixed (Complex* roots = FftRoots.AtLeast(2 * size / leaf))
+            {
+                var transform = new Transform(memory, size, leaf, roots);
+                for (int k = first; k < end; k++)
+                {
+                    nint start = ((nint)k * (section - overlap)) - overlap;
+                    var own = new Job(
+                        job.Signal.From(start, k == 0 ? overlap : 0),
+                        job.Weights,
+                        job.Result.From(start, overlap)
+                    );
+                    MultiplyParts(own, transform, 0, parts, hasWeights: k > first);
+                    JoinTop(transform, 0, size / parts, own.Result);
+                }
+            }
+        });
+    }
+
+    /// <summary>Every later step splits in four, so an odd number of halvings needs one split in two at the top.</summary>
+    private static int PartsOf(int size, int leaf) => int.Log2(size / leaf) % 2 == 0 ? 4 : 2;
 
     /// <summary>The least N at which the product does not wrap round, in 2^k leaves of either length.</summary>
     private static (int Size, int Leaf) ChooseSize(int totalLength)
@@ -116,60 +137,57 @@ internal static unsafe class FftConvolution<TLanes, TVector>
         return threeQuarters >= needed ? (threeQuarters, 3 * lanes) : (powerOfTwo, lanes);
     }
 
-    private static void SplitTop(double* data, int size, int parts, Complex* roots)
+    /// <summary>Leaves some parts of the product in a. With <paramref name="hasWeights"/>, b is already split.</summary>
+    private static void MultiplyParts(in Job job, in Transform transform, int first, int count, bool hasWeights)
     {
-        if (parts == 4)
+        int parts = PartsOf(transform.Size, transform.Leaf);
+        int length = transform.Size / parts;
+        SplitTop(job.Signal, transform, transform.A, first, first + count);
+        if (!hasWeights)
         {
-            Split4(data, size, TopNode, 1, roots);
+            SplitTop(job.Weights, transform, transform.B, first, first + count);
         }
-        else
+
+        for (int part = first; part < first + count; part++)
         {
-            Split2(data, size, roots[2 * TopNode]);
+            int offset = 2 * part * length;
+            int node = (parts * TopNode) + part;
+            Multiply(transform.A + offset, transform.B + offset, length, node, transform, hasWeights);
         }
     }
 
-    private static void JoinTop(double* data, int size, int parts, Complex* roots, int from, int to)
+    /// <summary>a = a·b modulo x^length − roots[node], times the number of leaves. It leaves b split.</summary>
+    private static void Multiply(double* a, double* b, int length, int node, in Transform transform, bool isSplit)
     {
-        if (parts == 4)
-        {
-            Join4(data, size, TopNode, 1, roots, from, to);
-        }
-        else
-        {
-            Join2(data, size, roots[2 * TopNode], from, to);
-        }
-    }
+        Complex* roots = transform.Roots;
 
-    /// <summary>a = a·b modulo x^length − roots[node], times the number of leaves. It overwrites b.</summary>
-    private static void Multiply(double* a, double* b, int length, int node, int leaf, Complex* roots)
-    {
         // Depth first, so that each piece is finished while it is in cache.
         if (length > CacheBlock)
         {
             Split4(a, length, node, 1, roots);
-            Split4(b, length, node, 1, roots);
+            Split4(b, length, node, isSplit ? 0 : 1, roots);
             for (int i = 0; i < 4; i++)
             {
                 int offset = i * length / 2;
-                Multiply(a + offset, b + offset, length / 4, (4 * node) + i, leaf, roots);
+                Multiply(a + offset, b + offset, length / 4, (4 * node) + i, transform, isSplit);
             }
 
-            Join4(a, length, node, 1, roots, 0, length / 4);
+            Join4(a, length, node, 1, roots);
             return;
         }
 
         // Within the cache, a level at a time: one call handles all of a level's pieces, whose nodes are consecutive.
         int pieces = 1;
-        for (; length / pieces > leaf; pieces *= 4)
+        for (; length / pieces > transform.Leaf; pieces *= 4)
         {
             Split4(a, length / pieces, node * pieces, pieces, roots);
-            Split4(b, length / pieces, node * pieces, pieces, roots);
+            Split4(b, length / pieces, node * pieces, isSplit ? 0 : pieces, roots);
         }
 
-        MultiplyLeaves(a, b, leaf, pieces, roots + (node * pieces));
+        MultiplyLeaves(a, b, transform.Leaf, pieces, roots + (node * pieces));
         for (pieces /= 4; pieces >= 1; pieces /= 4)
         {
-            Join4(a, length / pieces, node * pieces, pieces, roots, 0, length / pieces / 4);
+            Join4(a, length / pieces, node * pieces, pieces, roots);
         }
     }
 
@@ -211,17 +229,9 @@ internal static unsafe class FftConvolution<TLanes, TVector>
         }
     }
 
-    /// <summary>Four times the inverse of <see cref="Split4"/>, for a range of each quarter's coefficients.</summary>
+    /// <summary>Four times the inverse of <see cref="Split4"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Join4(
-        double* data,
-        nint length,
-        nint firstNode,
-        nint pieces,
-        Complex* roots,
-        nint from,
-        nint to
-    )
+    private static void Join4(double* data, nint length, nint firstNode, nint pieces, Complex* roots)
     {
         nint lanes = TLanes.Count;
         nint quarter = length / 2; // In doubles.
@@ -234,7 +244,7 @@ internal static unsafe class FftConvolution<TLanes, TVector>
             ComplexVector twiddle1 = new(inverse);
             ComplexVector twiddle2 = new(inverseSquared);
             ComplexVector twiddle3 = new(inverseCubed);
-            for (double* p = data + (2 * from); p < data + (2 * to); p += 2 * lanes)
+            for (double* p = data; p < data + quarter; p += 2 * lanes)
             {
                 ComplexVector remainder0 = new(p);
                 ComplexVector remainder1 = new(p + quarter);
@@ -254,31 +264,84 @@ internal static unsafe class FftConvolution<TLanes, TVector>
         }
     }
 
-    /// <summary>Replaces a piece by its remainders modulo x^(length/2) ∓ root.</summary>
+    /// <summary>
+    /// The first split, straight from the real coefficients, of which it keeps some parts. In two parts it is the
+    /// remainders modulo x^(N/2) ∓ √i, and in four it is as <see cref="Split4"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Split2(double* data, nint length, Complex root)
+    private static void SplitTop(Reals source, in Transform transform, double* data, int firstPart, int endPart)
     {
-        ComplexVector twiddle = new(root);
-        for (double* p = data; p < data + length; p += 2 * TLanes.Count)
+        nint size = transform.Size;
+        int parts = PartsOf(transform.Size, transform.Leaf);
+        nint length = size / parts;
+        Complex s = transform.Roots[4 * TopNode];
+        Complex sSquared = transform.Roots[2 * TopNode];
+        ComplexVector twiddle1 = new(s);
+        ComplexVector twiddle2 = new(sSquared);
+        ComplexVector twiddle3 = new(s * sSquared);
+        for (nint j = 0; j < length; j += TLanes.Count)
         {
-            ComplexVector low = new(p);
-            ComplexVector high = new ComplexVector(p + length) * twiddle;
-            (low + high).Store(p);
-            (low - high).Store(p + length);
+            double* p = data + (2 * j);
+            ComplexVector term0 = source.Load(j, size);
+            ComplexVector term2 = source.Load(j + (size / 2), size) * twiddle2;
+            ComplexVector evenSum = term0 + term2;
+            ComplexVector evenDifference = term0 - term2;
+            if (parts == 2)
+            {
+                evenSum.StoreIf(firstPart == 0, p);
+                evenDifference.StoreIf(endPart == 2, p + size);
+                continue;
+            }
+
+            ComplexVector term1 = source.Load(j + length, size) * twiddle1;
+            ComplexVector term3 = source.Load(j + (3 * length), size) * twiddle3;
+            ComplexVector oddSum = term1 + term3;
+            ComplexVector oddDifference = term1 - term3;
+            (evenSum + oddSum).StoreIf(firstPart == 0, p);
+            (evenSum - oddSum).StoreIf(firstPart <= 1 && endPart > 1, p + (2 * length));
+            evenDifference.PlusITimes(oddDifference).StoreIf(firstPart <= 2 && endPart > 2, p + (4 * length));
+            evenDifference.MinusITimes(oddDifference).StoreIf(endPart == 4, p + (6 * length));
         }
     }
 
-    /// <summary>Twice the inverse of <see cref="Split2"/>, for a range of each half's coefficients.</summary>
+    /// <summary>The inverse of <see cref="SplitTop"/>, for a range of each part, straight into the result.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Join2(double* data, nint length, Complex root, nint from, nint to)
+    private static void JoinTop(in Transform transform, nint from, nint to, Reals target)
     {
-        ComplexVector twiddle = new(Complex.Conjugate(root));
-        for (double* p = data + (2 * from); p < data + (2 * to); p += 2 * TLanes.Count)
+        nint size = transform.Size;
+        int parts = PartsOf(transform.Size, transform.Leaf);
+        nint length = size / parts;
+
+        // The joins leave out their divisions, which come to the number of leaves.
+        double scale = (double)transform.Leaf / size;
+        Complex inverse = Complex.Conjugate(transform.Roots[4 * TopNode]);
+        Complex inverseSquared = Complex.Conjugate(transform.Roots[2 * TopNode]);
+        ComplexVector twiddle0 = new(new Complex(scale, 0));
+        ComplexVector twiddle1 = new(scale * inverse);
+        ComplexVector twiddle2 = new(scale * inverseSquared);
+        ComplexVector twiddle3 = new(scale * inverse * inverseSquared);
+        for (nint j = from; j < to; j += TLanes.Count)
         {
-            ComplexVector low = new(p);
-            ComplexVector high = new(p + length);
-            (low + high).Store(p);
-            ((low - high) * twiddle).Store(p + length);
+            double* p = transform.A + (2 * j);
+            ComplexVector remainder0 = new(p);
+            ComplexVector remainder1 = new(p + (2 * length));
+            ComplexVector evenSum = remainder0 + remainder1;
+            ComplexVector oddSum = remainder0 - remainder1;
+            if (parts == 2)
+            {
+                target.Store(evenSum * twiddle0, j, size);
+                target.Store(oddSum * twiddle2, j + length, size);
+                continue;
+            }
+
+            ComplexVector remainder2 = new(p + (4 * length));
+            ComplexVector remainder3 = new(p + (6 * length));
+            ComplexVector evenDifference = remainder2 + remainder3;
+            ComplexVector oddDifferenceTimesI = remainder2 - remainder3;
+            target.Store((evenSum + evenDifference) * twiddle0, j, size);
+            target.Store(oddSum.MinusITimes(oddDifferenceTimesI) * twiddle1, j + length, size);
+            target.Store((evenSum - evenDifference) * twiddle2, j + (2 * length), size);
+            target.Store(oddSum.PlusITimes(oddDifferenceTimesI) * twiddle3, j + (3 * length), size);
         }
     }
 
@@ -339,111 +402,23 @@ internal static unsafe class FftConvolution<TLanes, TVector>
         }
     }
 
-    /// <summary>Lays out real coefficients as a complex polynomial of a given size, padded with zeros.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Pack(double* source, nint count, double* data, nint size)
-    {
-        nint lanes = TLanes.Count;
-        nint inWholeVectors = count / lanes * lanes;
-        for (nint j = 0; j < size; j += lanes)
-        {
-            TVector re = j < inWholeVectors ? TLanes.Load(source + j) : default;
-            TVector im = j + size < inWholeVectors ? TLanes.Load(source + j + size) : default;
-            new ComplexVector(re, im).Store(data + (2 * j));
-        }
-
-        for (nint j = inWholeVectors; j < count; j++)
-        {
-            data[OffsetOf(j, size)] = source[j];
-        }
-    }
-
-    /// <summary>Undoes <see cref="Pack"/> for a range of complex coefficients, and scales them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Unpack(double* data, nint size, nint from, nint to, double scale, double* target, nint count)
-    {
-        nint lanes = TLanes.Count;
-        nint inWholeVectors = count / lanes * lanes;
-        TVector factor = TLanes.All(scale);
-
-        // The real parts are the lower half of the real coefficients, and the imaginary parts the upper half.
-        for (nint half = 0; half < 2; half++)
-        {
-            nint offset = half * size;
-            for (nint j = from; j < to && j + offset < inWholeVectors; j += lanes)
-            {
-                TVector value = TLanes.Load(data + (2 * j) + (half * lanes));
-                TLanes.Store(TLanes.Multiply(factor, value), target + j + offset);
-            }
-
-            for (nint j = Math.Max(inWholeVectors, from + offset); j < count && j < to + offset; j++)
-            {
-                target[j] = scale * data[OffsetOf(j, size)];
-            }
-        }
-    }
-
-    /// <summary>Where a real coefficient lies in packed data.</summary>
-    private static nint OffsetOf(nint coefficient, nint size)
-    {
-        nint vectorStart = 2 * (coefficient % size / TLanes.Count * TLanes.Count);
-        nint lane = coefficient % TLanes.Count;
-        nint half = coefficient / size;
-        return vectorStart + lane + (half * TLanes.Count);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double* AlignToCacheLine(double* address) =>
         (double*)(((nuint)address + (CacheLineBytes - 1)) & ~(nuint)(CacheLineBytes - 1));
 
-    /// <summary>A vector of complex numbers. In memory the real parts come first, then the imaginary.</summary>
-    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly struct ComplexVector(TVector re, TVector im)
+    private readonly record struct Job(Reals Signal, Reals Weights, Reals Result);
+
+    /// <summary>The two factors of one size, in scratch memory.</summary>
+    private readonly struct Transform(double* memory, int size, int leaf, Complex* roots)
     {
-        private readonly TVector _re = re;
-        private readonly TVector _im = im;
+        public double* A => AlignToCacheLine(memory);
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ComplexVector(double* source)
-            : this(TLanes.Load(source), TLanes.Load(source + TLanes.Count)) { }
+        public double* B => A + (2 * size) + FactorGap;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ComplexVector(Complex value)
-            : this(TLanes.All(value.Real), TLanes.All(value.Imaginary)) { }
+        public int Size => size;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static ComplexVector operator +(ComplexVector a, ComplexVector b) =>
-            new(TLanes.Add(a._re, b._re), TLanes.Add(a._im, b._im));
+        public int Leaf => leaf;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static ComplexVector operator -(ComplexVector a, ComplexVector b) =>
-            new(TLanes.Subtract(a._re, b._re), TLanes.Subtract(a._im, b._im));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static ComplexVector operator *(ComplexVector a, ComplexVector b) =>
-            new(
-                TLanes.Subtract(TLanes.Multiply(a._re, b._re), TLanes.Multiply(a._im, b._im)),
-                TLanes.MultiplyAdd(a._re, b._im, TLanes.Multiply(a._im, b._re))
-            );
-
-        /// <summary>this + i·other.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ComplexVector PlusITimes(ComplexVector other) =>
-            new(TLanes.Subtract(_re, other._im), TLanes.Add(_im, other._re));
-
-        /// <summary>this − i·other.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ComplexVector MinusITimes(ComplexVector other) =>
-            new(TLanes.Add(_re, other._im), TLanes.Subtract(_im, other._re));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(double* target) => Store(target, TLanes.Count);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(double* target, nint imaginaryOffset)
-        {
-            TLanes.Store(_re, target);
-            TLanes.Store(_im, target + imaginaryOffset);
-        }
+        public Complex* Roots => roots;
     }
 }

@@ -56,12 +56,12 @@ internal sealed class EchelonAnswer(Echelon echelon, int firstTrueIndex, int hig
         var cost = choice.Cost;
         int last = choice.Orders.AsSpan().LastIndexOfAnyExcept(0);
         var penalties = new double[last + 2];
-        TensorPrimitives.Subtract(cost.Values.AsSpan(0, last + 1), choice.Values.AsSpan(0, last + 1), penalties);
+        TensorPrimitives.Subtract(cost.Values[..(last + 1)], choice.Values.AsSpan(0, last + 1), penalties);
         return new GridCurve(cost.Step, cost.First, penalties, last < 0 ? 0 : cost.LeftSlope, RightSlope: 0);
     }
 
     private GridCurve ReachedPart(GridCurve cost) =>
-        GridCurve.Extrapolating(cost.Step, cost.First, cost.Values[..(highestReached + 1)], cost.LeftSlope);
+        GridCurve.Extrapolating(cost.Step, cost.First, cost.Values[..(highestReached + 1)].ToArray(), cost.LeftSlope);
 
     /// <summary>The initial stock may lie between grid points, so its order is found afresh.</summary>
     private void Decide(EchelonChoice choice)

@@ -94,7 +94,7 @@ internal sealed class EchelonCosts(Echelon echelon, CurveAlgebra algebra, GridCu
 
             GridCurve WithHolding(GridCurve penalty, double[] moves)
             {
-                var line = new GridCurve(echelon.Step, 0, [-TensorPrimitives.Dot(moves, means)], 1, 1);
+                var line = new GridCurve(echelon.Step, 0, new[] { -TensorPrimitives.Dot(moves, means) }, 1, 1);
                 return algebra.Sum(echelon.Top, (penalty, 1), (line, holding));
             }
         }

@@ -13,7 +13,7 @@ internal sealed class EchelonPeriod
     private readonly double[][] _moves;
 
     // By state before the period: c·x, the stock costs, and −γ·u(t + 1)·E[x − D].
-    private readonly double[][] _ownCosts;
+    private readonly ArraySegment<double>[] _ownCosts;
 
     // How much U(t + 1) is taken to rise in each cell past the top.
     private readonly double _riseAbove;
@@ -40,10 +40,10 @@ internal sealed class EchelonPeriod
         double slope = echelon.Unit(t) - laterPrice;
         LeftSlope = slope + stockCosts[0].LeftSlope;
         double[] means = Array.ConvertAll(Demand, demand => demand.Law.Mean);
-        _ownCosts = new double[_moves.Length][];
+        _ownCosts = new ArraySegment<double>[_moves.Length];
         for (int state = 0; state < _moves.Length; state++)
         {
-            double[] costs = stockCosts.Length == _moves.Length ? stockCosts[state].Values : [.. stockCosts[0].Values];
+            var costs = stockCosts.Length == _moves.Length ? stockCosts[state].Memory : stockCosts[0].Values.ToArray();
             double ofDemand = laterPrice * TensorPrimitives.Dot(_moves[state], means);
             CurveAlgebra.AddLine(costs, (slope * echelon.Stock(0)) + ofDemand, slope * echelon.Step);
             _ownCosts[state] = costs;

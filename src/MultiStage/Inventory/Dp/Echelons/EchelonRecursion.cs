@@ -68,6 +68,11 @@ internal sealed class EchelonRecursion : GridRecursion
 
     protected override IEnumerable<IPass> Attempts(double step, PassSettings settings)
     {
+        if (settings.Replay is null && SteadyChainPass.AppliesTo(Terms, _chain))
+        {
+            yield return new SteadyChainPass(Terms, _chain.Laws[0][0], step, settings);
+        }
+
         bool isExact = StaysOnGrid(step);
         double kept = settings.KeepUpTo ?? 0;
         double top = Math.Ceiling(Math.Max(_highest, kept) / step) + SparePoints;

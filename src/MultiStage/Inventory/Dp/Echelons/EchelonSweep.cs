@@ -225,6 +225,14 @@ internal sealed class EchelonSweep : ISeason
         int top = _points - 1;
         for (int i = 0; i <= reached && reached < top; i++)
         {
+            if (_largestOrders[i] == 0)
+            {
+                // Most stocks order nothing.
+                int toNext = _largestOrders.AsSpan(i).IndexOfAnyExcept(0);
+                i += toNext < 0 ? top : toNext - 1;
+                continue;
+            }
+
             reached = double.MaxNative(reached, Math.Ceiling(i + _largestOrders[i]));
         }
 

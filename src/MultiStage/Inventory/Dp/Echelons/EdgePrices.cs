@@ -84,9 +84,8 @@ internal sealed class EdgePrices
         const int Turns = 3;
 
         // The stock cost is convex, so it rises past the top at least as fast as in its last cell.
-        double[] rises = Array.ConvertAll(
-            _stockCosts,
-            costs => costs.Min(cost => cost.Values[^1] - cost.Values[^2]) / _echelon.Step
+        double[] rises = Array.ConvertAll(_stockCosts, costs =>
+            costs.Min(cost => cost.Values[^1] - cost.Values[^2]) / _echelon.Step
         );
         double highest = _terms.Unit.Max() + rises.Sum(rise => Math.Max(0, -rise));
         double size = _stockCosts.Max(costs => Math.Abs(costs[0].LeftSlope)) * _echelon.Points;

@@ -22,11 +22,19 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
     // With a lead time, or the same demand in every period, a law is used again and again.
     private readonly Dictionary<Law, double[]> _cachedMasses = [];
 
-    public GridCurve Zero => new(step, 0, [0], 0, 0);
+    /// <summary>Where results are put. It takes back no memory unless its periods are started.</summary>
+    public CurveArena Arena { get; } = new();
+
+    public GridCurve Zero => new(step, 0, new double[1], 0, 0);
 
     /// <summary>Adds start + i·rise to element i.</summary>
     public static void AddLine(Span<double> values, double start, double rise)
     {
+        if (start == 0 && rise == 0)
+        {
+            return;
+        }
+
         int width = Vector<double>.Count;
         int i = 0;
         for (; i + width <= values.Length; i += width)
@@ -48,36 +56,16 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
         // The two points between which the stock passes zero.
         long first = (long)Math.Floor(GridSteps.Position(-offset, step));
         double stock = Math.Min(0, offset + (first * step));
-        return new GridCurve(step, first, [-shortage * stock, holding * (stock + step)], -shortage, holding);
+        return new GridCurve(step, first, new[] { -shortage * stock, holding * (stock + step) }, -shortage, holding);
     }
 
     /// <summary>Σ weight·curve, up to the point <paramref name="top"/>.</summary>
     public GridCurve Sum(long top, params ReadOnlySpan<(GridCurve Curve, double Weight)> terms)
     {
         settings.CancellationToken.ThrowIfCancellationRequested();
-        long first = top - 1;
-        double leftSlope = 0;
-        double rightSlope = 0;
-        foreach (var (curve, weight) in terms)
-        {
-            leftSlope += weight * curve.LeftSlope;
-            rightSlope += weight * curve.RightSlope;
-            if (weight != 0)
-            {
-                first = Math.Min(first, curve.First);
-            }
-        }
-
-        GridLimits.CheckPoints(top - first, step, Limits.GridPoints);
-        var values = new double[top - first + 1];
-        foreach (var (curve, weight) in terms)
-        {
-            if (weight != 0)
-            {
-                AddCurve(values, first, curve, weight);
-            }
-        }
-
+        var (first, leftSlope, rightSlope) = Outline(top, terms);
+        var values = Arena.Take((int)(top - first + 1));
+        Fill(values, first, terms);
         return new GridCurve(step, first, values, leftSlope, rightSlope);
     }
 
@@ -89,7 +77,11 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
     /// For each state i before period index t, the curve x ↦ Σ Prob(i → j)·E after(j)(x − D(j)), up to the
     /// point <paramref name="top"/>. The sum is over the new states j, and D(j) is the demand in state j.
     /// </summary>
-    public GridCurve[] Expect(int t, Func<int, GridCurve> after, long top)
+    public GridCurve[] Expect(int t, Func<int, GridCurve> after, long top) =>
+        ExpectSum(t, state => [(after(state), 1)], top);
+
+    /// <summary><see cref="Expect"/> of a weighted sum of curves, which is never itself made.</summary>
+    public GridCurve[] ExpectSum(int t, Func<int, (GridCurve Curve, double Weight)[]> after, long top)
     {
         var laws = chain.Laws[t];
         double[][] masses = Array.ConvertAll(laws, law => CachedMasses(law, top));
@@ -100,7 +92,7 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
         Workers.For(
             laws.Length,
             settings.Threads,
-            state => byNewState[state] = Expect(after(state), laws[state], masses[state], top, threadsPerState),
+            state => byNewState[state] = ExpectInState(after(state), laws[state], masses[state], top, threadsPerState),
             settings.CancellationToken
         );
 
@@ -141,7 +133,7 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
         AddLine(values[..start], weight * atFirst, weight * curve.LeftSlope * step);
 
         var listed = values.Slice(start, count);
-        TensorPrimitives.MultiplyAdd(curve.Values.AsSpan(0, count), weight, listed, listed);
+        TensorPrimitives.MultiplyAdd(curve.Values[..count], weight, listed, listed);
 
         double pastLast = curve.Values[^1] + (curve.RightSlope * step);
         AddLine(values[(start + count)..], weight * pastLast, weight * curve.RightSlope * step);
@@ -152,23 +144,61 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
     /// A curve is its left-hand line plus a rest that is zero below its first point. The line's mean needs only the
     /// mean demand, so only the rest is convolved.
     /// </remarks>
-    private GridCurve Expect(GridCurve curve, Law law, double[] masses, long top, int threads)
+    private GridCurve ExpectInState((GridCurve, double)[] terms, Law law, double[] masses, long top, int threads)
     {
+        settings.CancellationToken.ThrowIfCancellationRequested();
         var demand = new GridLaw(law, step);
-        double[] rest = Sum(Math.Max(top - demand.Low, curve.First + 1), (curve, 1)).Values;
-        AddLine(rest, -curve.Values[0], -curve.LeftSlope * step);
-
+        var (first, leftSlope, _) = Outline(top, terms);
+        using var buffer = new Buffer((int)Math.Max(top - demand.Low - first, 1) + 1);
+        var rest = buffer.Span;
+        Fill(rest, first, terms);
+        double atFirst = rest[0];
+        AddLine(rest, -atFirst, -leftSlope * step);
         if (masses.Length < demand.PointsWithin(rest.Length))
         {
             masses = demand.Masses(settings.Kernels, rest.Length);
         }
 
-        double[] values = GC.AllocateUninitializedArray<double>(rest.Length);
+        var values = Arena.Take(rest.Length);
         settings.Kernels.Convolve(rest, masses, values, threads);
+        double meanOfLine = atFirst + (leftSlope * ((demand.Low * step) - law.Mean));
+        AddLine(values, meanOfLine, leftSlope * step);
+        return GridCurve.Extrapolating(step, first + demand.Low, values, leftSlope);
+    }
 
-        double meanOfLine = curve.Values[0] + (curve.LeftSlope * ((demand.Low * step) - law.Mean));
-        AddLine(values, meanOfLine, curve.LeftSlope * step);
-        return GridCurve.Extrapolating(step, curve.First + demand.Low, values, curve.LeftSlope);
+    /// <summary>Where a sum of curves stops being a line, and its slopes at the two ends.</summary>
+    private (long First, double LeftSlope, double RightSlope) Outline(
+        long top,
+        ReadOnlySpan<(GridCurve Curve, double Weight)> terms
+    )
+    {
+        long first = top - 1;
+        double leftSlope = 0;
+        double rightSlope = 0;
+        foreach (var (curve, weight) in terms)
+        {
+            leftSlope += weight * curve.LeftSlope;
+            rightSlope += weight * curve.RightSlope;
+            if (weight != 0)
+            {
+                first = Math.Min(first, curve.First);
+            }
+        }
+
+        GridLimits.CheckPoints(top - first, step, Limits.GridPoints);
+        return (first, leftSlope, rightSlope);
+    }
+
+    private void Fill(Span<double> values, long first, ReadOnlySpan<(GridCurve Curve, double Weight)> terms)
+    {
+        values.Clear();
+        foreach (var (curve, weight) in terms)
+        {
+            if (weight != 0)
+            {
+                AddCurve(values, first, curve, weight);
+            }
+        }
     }
 
     private double[] CachedMasses(Law law, long top)

@@ -3,16 +3,24 @@ namespace MultiStage;
 /// <summary>A piecewise linear function: its values at consecutive grid points, and its slopes beyond them.</summary>
 /// <param name="Step">The grid's step.</param>
 /// <param name="First">The first point.</param>
-/// <param name="Values">Element i is the value at the stock (First + i)·Step.</param>
+/// <param name="Memory">Element i is the value at the stock (First + i)·Step.</param>
 /// <param name="LeftSlope">Per unit of stock, below the first point.</param>
 /// <param name="RightSlope">Per unit of stock, above the last point.</param>
-internal sealed record GridCurve(double Step, long First, double[] Values, double LeftSlope, double RightSlope)
+internal sealed record GridCurve(
+    double Step,
+    long First,
+    ArraySegment<double> Memory,
+    double LeftSlope,
+    double RightSlope
+)
 {
+    public Span<double> Values => Memory;
+
     /// <summary>One more known point, which may lie between two of the grid.</summary>
     public (double Stock, double Value)? Kink { get; init; }
 
     /// <summary>A curve that goes on to the right as it does in its last cell.</summary>
-    public static GridCurve Extrapolating(double step, long first, double[] values, double leftSlope) =>
+    public static GridCurve Extrapolating(double step, long first, ArraySegment<double> values, double leftSlope) =>
         new(step, first, values, leftSlope, (values[^1] - values[^2]) / step);
 
     public double At(double stock)

@@ -63,7 +63,8 @@ internal readonly struct GridLaw
     {
         if (law is DiscreteLaw atoms)
         {
-            return GapOfAtoms(atoms, step);
+            bool holdsEveryCount = !atoms.IsComplete && double.IsInteger(GridSteps.Position(1, step));
+            return holdsEveryCount ? 0 : GapOfAtoms(atoms, step);
         }
 
         // A cell of probability p adds at most p·step/4. A gamma density with no bound is falling, so its first cell

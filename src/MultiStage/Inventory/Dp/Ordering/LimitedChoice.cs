@@ -8,11 +8,16 @@ namespace MultiStage;
 /// </summary>
 internal sealed class LimitedChoice(double fixedCost, double capacity, OrderSizes sizes) : OrderChoice(fixedCost)
 {
-    protected override void ChooseAtEveryPoint(GridCurve cost, double tie, double[] values, Span<double> orders)
+    protected override void ChooseAtEveryPoint(GridCurve cost, double tie, Span<double> values, Span<double> orders)
     {
         int pack = (int)Math.Clamp(sizes.InSteps(cost.Step).Pack, 1, values.Length);
         int[] queue = ArrayPool<int>.Shared.Rent(values.Length);
-        for (int highest = values.Length - pack; highest < values.Length; highest++)
+
+        // No order pays from where G only rises, and with any size allowed none goes past there either.
+        int end = sizes.AllowAny ? FirstOfRise(cost.Values) + 1 : values.Length;
+        cost.Values[end..].CopyTo(values[end..]);
+        orders[end..].Clear();
+        for (int highest = end - pack; highest < end; highest++)
         {
             ChooseDownFrom(highest, pack, cost, tie, queue, values, orders);
         }
@@ -46,6 +51,45 @@ internal sealed class LimitedChoice(double fixedCost, double capacity, OrderSize
     // From lower than this, every order ends on G's left-hand line.
     protected override double StepsToSettle(GridCurve cost) => Math.Ceiling(capacity / cost.Step);
 
+    private static int FirstOfRise(ReadOnlySpan<double> g)
+    {
+        int first = g.Length - 1;
+        while (first > 0 && g[first - 1] <= g[first])
+        {
+            first--;
+        }
+
+        return first;
+    }
+
+    /// <summary>Chooses at the low points from which G falls all the way to the capacity, and counts them.</summary>
+    private int ChooseWhileFalling(
+        ReadOnlySpan<double> g,
+        double reach,
+        double tie,
+        Span<double> values,
+        Span<double> orders
+    )
+    {
+        int falling = 0;
+        while (falling + 1 < g.Length && g[falling] > g[falling + 1] + tie)
+        {
+            falling++;
+        }
+
+        int count = (int)Math.Max(0, falling - reach + 1);
+        var atCapacity = g[(int)Math.Min(reach, falling)..];
+        double fixedCost = FixedCost;
+        for (int i = 0; i < count; i++)
+        {
+            bool pays = fixedCost + atCapacity[i] < g[i] - tie;
+            values[i] = pays ? fixedCost + atCapacity[i] : g[i];
+            orders[i] = pays ? reach : 0;
+        }
+
+        return count;
+    }
+
     /// <summary>Chooses at one point and at every other that is whole packs below it.</summary>
     private void ChooseDownFrom(
         int highest,
@@ -53,11 +97,11 @@ internal sealed class LimitedChoice(double fixedCost, double capacity, OrderSize
         GridCurve cost,
         double tie,
         int[] queue,
-        double[] values,
+        Span<double> values,
         Span<double> orders
     )
     {
-        double[] g = cost.Values;
+        var g = cost.Values;
         double fixedCost = FixedCost;
         int smallest = (int)Math.Min(sizes.InSteps(cost.Step).Least, g.Length);
         double reach = GridSteps.Position(capacity, cost.Step);
@@ -66,7 +110,8 @@ internal sealed class LimitedChoice(double fixedCost, double capacity, OrderSize
         // queue[head..tail] holds the points within reach that no nearer point is as good as. The best is at its head.
         int head = 0;
         int tail = 0;
-        for (int i = highest; i >= 0; i -= pack)
+        int lowest = sizes.AllowAny && !endsBetweenPoints ? ChooseWhileFalling(g, reach, tie, values, orders) : 0;
+        for (int i = highest; i >= lowest; i -= pack)
         {
             int nearest = i + smallest;
             if (nearest < g.Length)

@@ -30,20 +30,20 @@ internal abstract class OrderChoice(double fixedCost)
     /// <summary>A grid point below which W is one line, with a whole cell of that line above it.</summary>
     public double LinearBelow(GridCurve cost) => cost.First - 2 - StepsToSettle(cost);
 
-    /// <summary>W at G's points, and the rule that attains it.</summary>
+    /// <summary>Fills in W at G's points, and gives the rule that attains it.</summary>
     /// <param name="cost">G.</param>
     /// <param name="blank">A rule with no levels yet.</param>
-    public (double[] Values, OrderRule Rule) Solve(GridCurve cost, OrderRule blank)
+    /// <param name="values">W, to fill in.</param>
+    public OrderRule Solve(GridCurve cost, OrderRule blank, ArraySegment<double> values)
     {
-        double[] values = GC.AllocateUninitializedArray<double>(cost.Values.Length);
-        using var orders = new Buffer(values.Length);
+        using var orders = new Buffer(values.Count);
         double tie = Choose(cost, values, orders.Span);
-        return (values, Rule(blank, cost, values, orders.Span, first: 0, tie));
+        return Rule(blank, cost, values, orders.Span, first: 0, tie);
     }
 
     /// <summary>Fills in W and the best order, in steps, at each of G's points.</summary>
     /// <returns>The difference in cost that it took for a tie.</returns>
-    public double Choose(GridCurve cost, double[] values, Span<double> orders)
+    public double Choose(GridCurve cost, Span<double> values, Span<double> orders)
     {
         double tie = Tie(cost);
         ChooseAtEveryPoint(cost, tie, values, orders);
@@ -54,7 +54,7 @@ internal abstract class OrderChoice(double fixedCost)
     public OrderRule Rule(
         OrderRule blank,
         GridCurve cost,
-        double[] values,
+        ArraySegment<double> values,
         ReadOnlySpan<double> orders,
         int first,
         double tie
@@ -100,7 +100,7 @@ internal abstract class OrderChoice(double fixedCost)
     }
 
     /// <inheritdoc cref="Choose"/>
-    protected abstract void ChooseAtEveryPoint(GridCurve cost, double tie, double[] values, Span<double> orders);
+    protected abstract void ChooseAtEveryPoint(GridCurve cost, double tie, Span<double> values, Span<double> orders);
 
     /// <summary>The stocks that an order can reach from this one and that may be best, in rising order.</summary>
     protected abstract IEnumerable<double> Targets(GridCurve cost, double stock);

@@ -47,7 +47,7 @@ internal static class RuleFit
             : LowestReached(orders[..(lastToOrder + 1)], largestOrder);
         for (int i = 0; i <= lastToOrder; i++)
         {
-            double order = Math.Min(largestOrder, sizes.RoundUp(target - i));
+            double order = double.MinNative(largestOrder, sizes.AllowAny ? target - i : sizes.RoundUp(target - i));
             if (orders[i] != order && !isAsGood(i, order))
             {
                 bool isLong = lastToOrder > (sizes.AllowAny ? MostRows : MostRowsWithSizes);

@@ -1,13 +1,11 @@
-using System.Numerics.Tensors;
-
 namespace MultiStage;
 
 /// <summary>Orders of any size. The best target from a stock is the least of G at or above it.</summary>
 internal sealed class UncapacitatedChoice(double fixedCost) : OrderChoice(fixedCost)
 {
-    protected override void ChooseAtEveryPoint(GridCurve cost, double tie, double[] values, Span<double> orders)
+    protected override void ChooseAtEveryPoint(GridCurve cost, double tie, Span<double> values, Span<double> orders)
     {
-        double[] g = cost.Values;
+        var g = cost.Values;
         double fixedCost = FixedCost;
         double least = double.PositiveInfinity;
         int target = g.Length - 1;
@@ -39,7 +37,7 @@ internal sealed class UncapacitatedChoice(double fixedCost) : OrderChoice(fixedC
     // W last bends where G's left-hand line crosses the cost of the best order.
     protected override double StepsToSettle(GridCurve cost)
     {
-        double bestOrderCost = FixedCost + TensorPrimitives.Min(cost.Values);
+        double bestOrderCost = FixedCost + Extremes.Of(cost.Values).Least;
         double crossing = (bestOrderCost - cost.Values[0]) / (cost.LeftSlope * cost.Step);
         return double.IsFinite(crossing) && crossing < 0 ? Math.Ceiling(-crossing) : 0;
     }

@@ -24,6 +24,9 @@ internal sealed class FixedCostPass(InventoryTerms terms, StockWindows windows, 
     // The allowance for rounding in the value, as a share of the sizes of every period's G: fifty ties.
     private const double RelativeRounding = 1e-11;
 
+    // A walk along G passes over this many cells at once where nothing can happen within them.
+    private const int Stretch = 128;
+
     private double _totalSize;
     private double _firstOrder;
 
@@ -89,6 +92,24 @@ internal sealed class FixedCostPass(InventoryTerms terms, StockWindows windows, 
         int point = 0;
         while (point < slopes.Length && cost <= least + fixedCost + tie)
         {
+            // Most stretches only fall to a new least, or stay between the least and the fixed cost above it.
+            if (point % Stretch == 0 && point + Stretch <= slopes.Length)
+            {
+                var stretch = slopes.Slice(point, Stretch);
+                var (lowest, highest) = Extremes.Of(stretch);
+                bool onlyFalls = level == point && highest < -tie;
+                bool staysBetween =
+                    cost + (Stretch * Math.Min(0, lowest)) >= least - tie
+                    && cost + (Stretch * Math.Max(0, highest)) <= least + fixedCost;
+                if (onlyFalls || staysBetween)
+                {
+                    cost += TensorPrimitives.Sum(stretch);
+                    point += Stretch;
+                    (level, least) = onlyFalls ? (point, cost) : (level, least);
+                    continue;
+                }
+            }
+
             cost += slopes[point];
             point++;
             if (cost < least - tie)
@@ -107,7 +128,17 @@ internal sealed class FixedCostPass(InventoryTerms terms, StockWindows windows, 
     private static (int Point, double AboveLeast) FindLastToOrder(ReadOnlySpan<double> slopes, double fixedCost)
     {
         double aboveLeast = 0;
-        for (int point = slopes.Length - 1; point >= 0; point--)
+        int end = slopes.Length;
+        while (
+            end >= Stretch
+            && aboveLeast - (Stretch * Math.Min(0, Extremes.Of(slopes[(end - Stretch)..end]).Least)) <= fixedCost
+        )
+        {
+            aboveLeast -= TensorPrimitives.Sum(slopes[(end - Stretch)..end]);
+            end -= Stretch;
+        }
+
+        for (int point = end - 1; point >= 0; point--)
         {
             aboveLeast -= slopes[point];
             if (aboveLeast > fixedCost)

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace MultiStage;
 
 /// <summary>The backward pass on values, with a curve for each state of demand. It assumes no form of policy.</summary>
@@ -43,6 +41,11 @@ internal sealed class GeneralPass : BackwardPass
 
     protected override bool TrySolvePeriod(int t)
     {
+        if (!KeepsCurves)
+        {
+            _algebra.Arena.StartPeriod();
+        }
+
         var costs = ComputeG(t);
         var choice = OrderChoice.Of(Terms, t);
         var costToGo = new GridCurve[costs.Length];
@@ -50,7 +53,8 @@ internal sealed class GeneralPass : BackwardPass
         {
             Settings.CancellationToken.ThrowIfCancellationRequested();
             var cost = ListWhereWBends(t, costs[state], choice);
-            var (w, rule) = choice.Solve(cost, RuleFit.Blank(Terms, t, _chain.Labels?[t][state]));
+            var w = _algebra.Arena.Take(cost.Values.Length);
+            var rule = choice.Solve(cost, RuleFit.Blank(Terms, t, _chain.Labels?[t][state]), w);
             if (!IsTopHighEnough(t, cost, w))
             {
                 return false;
@@ -58,7 +62,7 @@ internal sealed class GeneralPass : BackwardPass
 
             AddRule(rule);
             _totalSize += Terms.Weight[t] * Math.Max(Math.Abs(w[0]), Math.Abs(w[^1])) / costs.Length;
-            _mostPoints = Math.Max(_mostPoints, w.Length);
+            _mostPoints = Math.Max(_mostPoints, w.Count);
             costToGo[state] = TurnIntoV(t, cost, w);
             if (t == 0 && state == _chain.Initial)
             {
@@ -89,7 +93,7 @@ internal sealed class GeneralPass : BackwardPass
         long top = _windows[t].Top;
         var stockCosts = StockCostsOnArrival(t);
         double discountOverLead = Math.Pow(Terms.Discount, Terms.Lead);
-        var costs = _algebra.Expect(t, CostAfterDemand, top);
+        var costs = _algebra.ExpectSum(t, CostAfterDemand, top);
 
         double unit = Terms.Unit[t];
         for (int state = 0; state < costs.Length; state++)
@@ -101,12 +105,8 @@ internal sealed class GeneralPass : BackwardPass
 
         return costs;
 
-        GridCurve CostAfterDemand(int newState) =>
-            _algebra.Sum(
-                top,
-                (_costToGo?[newState] ?? _algebra.Zero, Terms.Discount),
-                (stockCosts.InState(newState), discountOverLead)
-            );
+        (GridCurve, double)[] CostAfterDemand(int newState) =>
+            [(_costToGo?[newState] ?? _algebra.Zero, Terms.Discount), (stockCosts.InState(newState), discountOverLead)];
     }
 
     /// <summary>
@@ -147,7 +147,7 @@ internal sealed class GeneralPass : BackwardPass
     /// <summary>
     /// By K-convexity, once G is rising and is K above its least, no higher stock is worth ordering up to.
     /// </summary>
-    private bool IsTopHighEnough(int t, GridCurve cost, double[] w)
+    private bool IsTopHighEnough(int t, GridCurve cost, ReadOnlySpan<double> w)
     {
         if (_windows[t].IsComplete || Terms.Capacity[t] == 0)
         {
@@ -155,11 +155,11 @@ internal sealed class GeneralPass : BackwardPass
         }
 
         double fixedCost = Terms.Fixed[t];
-        return cost.RightSlope > 0 && (fixedCost == 0 || w[^1] >= fixedCost + TensorPrimitives.Min(w));
+        return cost.RightSlope > 0 && (fixedCost == 0 || w[^1] >= fixedCost + Extremes.Of(w).Least);
     }
 
-    /// <summary>V(y) = W(y) − c·y, listed only from where it stops being a line. It takes over W's array.</summary>
-    private GridCurve TurnIntoV(int t, GridCurve cost, double[] w)
+    /// <summary>V(y) = W(y) − c·y, listed only from where it stops being a line. It takes over W's memory.</summary>
+    private GridCurve TurnIntoV(int t, GridCurve cost, ArraySegment<double> w)
     {
         double unit = Terms.Unit[t];
         double leftSlopeOfW = LeftSlopeOfW(t, cost, w);
@@ -178,7 +178,7 @@ internal sealed class GeneralPass : BackwardPass
         return GridCurve.Extrapolating(Step, first, w, leftSlopeOfW - unit);
     }
 
-    private double LeftSlopeOfW(int t, GridCurve cost, double[] w)
+    private double LeftSlopeOfW(int t, GridCurve cost, ReadOnlySpan<double> w)
     {
         if (Terms.LosesSales)
         {

@@ -114,7 +114,7 @@ internal abstract class GridRecursion(InventoryTerms terms, IEnumerable<Law> law
 
     /// <summary>Whether every demand and given quantity is a grid point, so that no stock leaves the grid.</summary>
     public bool StaysOnGrid(double step) =>
-        Laws.All(law => law is DiscreteLaw && GridLaw.Gap(law, step) == 0)
+        Laws.Distinct().All(law => law is DiscreteLaw && GridLaw.Gap(law, step) == 0)
         && GivenQuantities.All(quantity => double.IsInteger(GridSteps.Position(quantity, step)));
 
     /// <summary>Passes to try in turn, with ever more room. The list ends only if the time runs out.</summary>

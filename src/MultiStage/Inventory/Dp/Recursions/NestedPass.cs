@@ -57,12 +57,13 @@ internal sealed class NestedPass(
         int demandPoints = DemandPoints(t);
         double pooledExcess = demand.Law.ExpectedExcess((demand.Low + demandPoints - 1) * Step);
         var measure = new GridTail(demand, demandPoints, risks[t], costPerUnitShort * pooledExcess, Settings.Kernels);
-        var cost = GridCurve.Extrapolating(Step, demand.Low, ComputeG(t, measure, demandPoints), leftSlope);
+        double[] values = ComputeG(t, measure, demandPoints);
+        var cost = GridCurve.Extrapolating(Step, demand.Low, values, leftSlope);
 
         double? level = null;
         if (orderPays)
         {
-            if (FindLevel(t, cost.Values, measure, demandPoints) is not { } lowest)
+            if (FindLevel(t, values, measure, demandPoints) is not { } lowest)
             {
                 return false;
             }

@@ -93,7 +93,11 @@ internal abstract class SlopePass : BackwardPass
     /// <summary>Turns E rise(x − D) into constant − bend·Prob(D > x) + γ·E rise(x − D).</summary>
     protected void AddOwnSlopes(Span<double> slopes, ReadOnlySpan<double> survival, double constant, double bend)
     {
-        TensorPrimitives.Multiply(slopes, Terms.Discount, slopes);
+        if (Terms.Discount != 1)
+        {
+            TensorPrimitives.Multiply(slopes, Terms.Discount, slopes);
+        }
+
         TensorPrimitives.Add(slopes, constant, slopes);
         TensorPrimitives.MultiplyAdd(survival, -bend, slopes[..survival.Length], slopes[..survival.Length]);
     }
