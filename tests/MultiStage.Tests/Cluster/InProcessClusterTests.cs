@@ -214,6 +214,20 @@ public sealed class InProcessClusterTests(TestWorkers workers) : IClassFixture<T
     }
 
     [Fact]
+    public void Simulations_of_packs_targets_seasons_and_chains_are_those_of_a_local_run()
+    {
+        var model = Formats.InventoryFile.Read(Files.InRepository("tests/fixtures/2/chain.json"));
+        InventoryPolicy[] policies = [DynamicProgram.Solve(model).Policy];
+        foreach (int? periods in new int?[] { null, 7 })
+        {
+            var options = new SimulationOptions { Samples = 600, Periods = periods };
+            var local = Simulation.Run(model, policies, options)[0];
+            var remote = Simulation.Run(model, policies, options with { Pool = workers.Pool() })[0];
+            Assert.Equal((local.Cost, local.FillRate), (remote.Cost, remote.FillRate));
+        }
+    }
+
+    [Fact]
     public void Plans_are_those_of_a_local_run()
     {
         var random = new Random(1);

@@ -25,7 +25,7 @@ public sealed class InventoryFileTests : IDisposable
     [InlineData("\"holding\": 1", "\"holding\": 1, \"holding\": 2", "holding")]
     [InlineData("\"holding\": 1", "\"terminalHolding\": -10", "non-convex")]
     [InlineData("\"periods\": 2", "\"periods\": 2.5", "periods is 2.5")]
-    [InlineData("\"periods\": 2", "\"periods\": 2, \"version\": 2", "version is 2")]
+    [InlineData("\"periods\": 2", "\"periods\": 2, \"version\": 3", "version is 3")]
     [InlineData("\"periods\": 2", "\"periods\": 2, \"discount\": 0", "discount is 0")]
     [InlineData("\"sd\": 2", "\"sd\": [2, -2]", "in period 2, demand.sd is -2")]
     [InlineData(", \"sd\": 2", "", "demand.sd is missing")]
@@ -150,12 +150,17 @@ public sealed class InventoryFileTests : IDisposable
                 .IsValid;
         string[] models =
         [
-            .. Directory.GetFiles(Files.Case("basestock")),
+            .. ((string[])["basestock", "packs", "endless", "chain"]).SelectMany(group =>
+                Directory.GetFiles(Files.Case(group))
+            ),
+            Files.InRepository("tests/fixtures/2/chain.json"),
             .. Directory
                 .GetFiles(Files.InRepository("trees"), "*.json")
                 .Where(path => File.ReadAllText(path).Contains("inventory.schema")),
         ];
         Assert.All(models, path => Assert.True(Valid(File.ReadAllText(path)), path));
         Assert.False(Valid(Good.Replace("holding", "holdng", StringComparison.Ordinal)));
+        Assert.False(Valid("""{"periods": 1, "fillRate": 0.9, "costs": {"backorder": 1}}"""));
+        Assert.False(Valid("""{"periods": 1, "costs": {"holding": 1}}"""));
     }
 }

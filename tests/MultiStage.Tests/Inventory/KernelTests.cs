@@ -16,7 +16,7 @@ public class KernelTests
         {
             int n = (int)Math.Exp(random.Between(0, 8.3));
             double[] signal = Draw(random, n),
-                weights = Draw(random, random.Next(1, n + 1)),
+                weights = Draw(random, random.Next(1, (random.Next(2) == 0 ? n : n / 8) + 1)),
                 direct = new double[n],
                 fft = new double[n];
             Of(bits).ConvolveDirect(signal, weights, direct);
@@ -30,6 +30,8 @@ public class KernelTests
     [InlineData(32_768, 32_768)]
     [InlineData(70_001, 33_333)]
     [InlineData(90_000, 40)]
+    [InlineData(100_003, 1301)]
+    [InlineData(8193, 2048)]
     public void Long_convolutions_are_within_their_stated_error_and_the_same_on_any_threads(int n, int m)
     {
         var random = new Random(n);

@@ -68,6 +68,7 @@ public sealed partial class ArchitectureTests
     [Theory]
     [InlineData("MultiStage", "", "Common Uncertainty Trees Risk Modeling Inventory Planning")]
     [InlineData("MultiStage", "Inventory", ". Kernels Policies Runs Dp Breakpoints")]
+    [InlineData("MultiStage", "Inventory/Dp", "Grids Ordering Recursions Echelons Pipelines .")]
     [InlineData("MultiStage.Solvers", "", "Simplex Lp Extensive Risk Decomposition FrontDoor Validation")]
     [InlineData(
         "MultiStage.Solvers",
