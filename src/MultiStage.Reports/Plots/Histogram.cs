@@ -17,7 +17,12 @@ internal static class Histogram
     private const double LeastRange = 1e-6;
 
     /// <summary>One histogram alone also shows its mean, and its CVaR at <paramref name="level"/>.</summary>
-    public static Chart Of(string title, (string Name, Distribution Values)[] series, double level)
+    public static Chart Of(
+        string title,
+        (string Name, Distribution Values)[] series,
+        double level,
+        bool isPerPeriod = false
+    )
     {
         double[] ends =
         [
@@ -28,7 +33,7 @@ internal static class Histogram
         double low = ends.Min();
         double width = Math.Max(ends.Max() - low, LeastRange * Math.Max(1, Math.Abs(low))) / Bins;
         double tallest = 0;
-        var chart = new Chart(title, "Total", "Probability, %");
+        var chart = new Chart(title, isPerPeriod ? "Mean of a path" : "Total", "Probability, %");
         foreach (var (colour, (name, values)) in series.Take(MostSeries).Index())
         {
             double[] percents = Percents(values, low, width);

@@ -60,7 +60,8 @@ internal static class SolutionPlots
             Histogram.Of(
                 $"{(length.WarmUp > 0 ? "Cost per period" : "Total cost")} of the policy, simulated",
                 [("", totals)],
-                options.RiskLevel
+                options.RiskLevel,
+                isPerPeriod: length.WarmUp > 0
             )
         );
         return charts;

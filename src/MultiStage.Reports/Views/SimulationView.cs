@@ -88,7 +88,8 @@ internal sealed class SimulationView(SimulatedPolicy[] policies, Sense sense, Re
             Histogram.Of(
                 IsPerPeriod ? "The cost per period over the paths" : "The total over the paths",
                 series,
-                options.RiskLevel
+                options.RiskLevel,
+                IsPerPeriod
             ),
         ];
         if (First.Service?.Job is { } job)

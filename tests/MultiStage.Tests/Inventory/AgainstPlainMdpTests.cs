@@ -27,7 +27,7 @@ public sealed class AgainstPlainMdpTests
                 Check.Close(best, dp.Value, 1e-6);
                 Check.Close(best, new PlainMdp(model, Stored(dp.Policy, model)).Cost, 1e-6);
 
-                // Only a pipeline that is not convex has no proof that higher stock cannot pay.
+                // Only some pipelines that are not convex have no proof that higher stock cannot pay.
                 if (dp.Bounds is var (lower, upper))
                 {
                     Assert.InRange(best, lower - 1e-7, upper + 1e-7);

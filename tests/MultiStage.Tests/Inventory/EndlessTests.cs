@@ -175,6 +175,45 @@ public sealed class EndlessTests
         Assert.InRange(3, dp.Bounds!.Value.Lower, dp.Bounds.Value.Upper);
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(2, 1)]
+    [InlineData(2, 0.9)]
+    public void Lost_sales_with_a_lead_time_and_a_fixed_cost_have_proved_bounds(int lead, double discount)
+    {
+        var costs = new InventoryCosts
+        {
+            Unit = 1,
+            Holding = 1,
+            LostSale = 12,
+            Fixed = 20,
+        };
+        var model = Endless(Law.Discrete([0, 1, 3]), costs) with { LeadTime = lead, Discount = discount };
+        var dp = DynamicProgram.Solve(model);
+        Assert.Equal(Evidence.Proved, dp.Evidence);
+        Assert.InRange(new PlainMdp(model).Cost, dp.Bounds!.Value.Lower - 1e-8, dp.Bounds.Value.Upper + 1e-8);
+    }
+
+    [Fact]
+    public void The_proof_of_a_cap_fails_where_a_larger_order_would_pay()
+    {
+        // Lots of 20 are best. On a grid of 17 no best order reaches the top, for it is better to order none at all.
+        var costs = new InventoryCosts
+        {
+            Holding = 1,
+            LostSale = 9.55,
+            Fixed = 100,
+        };
+        var model = Endless(Law.Constant(2), costs) with { LeadTime = 1 };
+        var settings = new PassSettings(Kernels.Best, 1, new Clock(), null, default);
+        var capped = Pass(proof: null).Run()!;
+        Assert.True(capped.Value > DynamicProgram.Solve(model).Value + 0.01);
+        Assert.Null(Pass(new CapProof(0, 0)).Run());
+
+        PipelinePass Pass(CapProof? proof) =>
+            new(model.Terms(), DemandChain.Of(model)!, 1, 17, settings) { Proof = proof };
+    }
+
     [Fact]
     public void Lost_sales_with_a_lead_time_of_four_are_exact()
     {

@@ -59,6 +59,12 @@ internal sealed unsafe class PipelineKernel(
     /// <summary>Whether some best order was the largest that the grid has room for.</summary>
     public bool ReachedTop { get; private set; }
 
+    /// <summary>
+    /// If set, an order up to the top also counts as reaching it where it would be best with this much off, and with its
+    /// fixed cost paid even if it is zero. Every order must be allowed.
+    /// </summary>
+    public (double Off, double FixedCost)? FillingBar { get; init; }
+
     private static int Lanes => Vector<double>.Count;
 
     public void Solve(ReadOnlySpan<PipelineGroup> groups, CancellationToken cancellationToken)
@@ -230,6 +236,10 @@ internal sealed unsafe class PipelineKernel(
                 }
 
                 least.Store(leastBySum + (block * Lanes));
+                if (FillingBar is { } bar)
+                {
+                    CheckFilling(bar, means, block, arrival, room);
+                }
             }
 
             double[] stockCosts = period.StockCosts[from];
@@ -245,6 +255,22 @@ internal sealed unsafe class PipelineKernel(
             int order = double.ConvertToIntegerNative<int>(_chosen[arrival + stock]);
             orders[from][rowStart + stock] = (ushort)order;
             ReachedTop |= order > 0 && stock + order + period.Pack >= stocks;
+        }
+    }
+
+    private void CheckFilling(
+        (double Off, double FixedCost) bar,
+        Vector<double>* means,
+        int block,
+        int arrival,
+        int room
+    )
+    {
+        for (int sum = Math.Max(arrival, block * Lanes); sum < Math.Min(room, (block + 1) * Lanes); sum++)
+        {
+            int order = room - 1 - sum;
+            double filling = Cost(means, order)[sum % Lanes] + (order == 0 ? bar.FixedCost : 0) - bar.Off;
+            ReachedTop |= filling < _least[sum] - (RelativeTie * (Math.Abs(_least[sum]) + period.CostScale));
         }
     }
 

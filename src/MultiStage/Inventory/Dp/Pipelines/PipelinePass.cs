@@ -65,6 +65,9 @@ internal sealed class PipelinePass : IPass, ISeason
     /// <summary>Whether the grid is known to lose nothing, so that the value is the true optimum.</summary>
     public bool IsExact { get; init; }
 
+    /// <summary>If set, the pass fails unless it completes this proof that its top is high enough.</summary>
+    public CapProof? Proof { get; init; }
+
     /// <inheritdoc cref="GridPass.Room"/>
     public StockRoom Room { get; init; }
 
@@ -89,7 +92,7 @@ internal sealed class PipelinePass : IPass, ISeason
         {
             Excess = IsExact ? _ => 0 : null,
             Room = Room,
-            Rounding = ((most - least) / 2) + (PipelineKernel.RelativeTie * periods * size),
+            Rounding = ((most - least) / 2) + (PipelineKernel.RelativeTie * periods * size) + (Proof?.Allowance ?? 0),
         };
     }
 
@@ -119,7 +122,7 @@ internal sealed class PipelinePass : IPass, ISeason
             double[] target = t == 0 ? now : _turns[t % 2] ??= new double[States];
             var (period, given) = Prepare(t);
             var orders = rules is null ? given : Array.ConvertAll(period.Moves, _ => new ushort[_states.Count]);
-            if (SolvePeriod(period, later, target, orders) && !MayReachTop)
+            if (SolvePeriod(t, period, later, target, orders) && !MayReachTop)
             {
                 return false;
             }
@@ -132,7 +135,7 @@ internal sealed class PipelinePass : IPass, ISeason
     }
 
     /// <returns>Whether some order reached the top.</returns>
-    private bool SolvePeriod(PipelinePeriod period, double[] later, double[] now, ushort[][]? orders)
+    private bool SolvePeriod(int t, PipelinePeriod period, double[] later, double[] now, ushort[][]? orders)
     {
         int threads = States < StatesWorthSharing ? 1 : _settings.Threads;
         int groupsPerTask = threads == 1 ? _groups.Length : (_groups.Length / Tasks) + 1;
@@ -142,7 +145,13 @@ internal sealed class PipelinePass : IPass, ISeason
 
         void SolveGroups(int start, int end)
         {
-            var kernel = new PipelineKernel(period, _states, later, now, orders, _settings.Replay is not null);
+            var kernel = new PipelineKernel(period, _states, later, now, orders, _settings.Replay is not null)
+            {
+                FillingBar =
+                    Proof is null || orders is null
+                        ? null
+                        : (_terms.Discount * _terms.Fixed[(t + 1) % _terms.Periods], _terms.Fixed[t]),
+            };
             kernel.Solve(_groups.AsSpan(start..end), _settings.CancellationToken);
             if (kernel.ReachedTop)
             {

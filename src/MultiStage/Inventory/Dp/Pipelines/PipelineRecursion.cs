@@ -23,6 +23,10 @@ internal sealed class PipelineRecursion : GridRecursion
     // this, which takes a few tenths of a second.
     private const double AffordableWork = 3e8;
 
+    // An endless model may take this much work, a few seconds, and this many times its first grid, to prove its cap.
+    private const double WorkOfAProof = 5e9;
+    private const double RoomForAProof = 2;
+
     // After a failed attempt the grid grows by at most this share, and by less where its work grows with a high power.
     private const double MostGrowth = 0.25;
 
@@ -116,6 +120,14 @@ internal sealed class PipelineRecursion : GridRecursion
         double completeSize = CompleteSize(step);
         bool isConvex = Terms.IsConvex;
         bool staysOnGrid = StaysOnGrid(step);
+        if (Terms.IsEndless && staysOnGrid && !isConvex)
+        {
+            foreach (var attempt in ProvingAttempts(step, settings))
+            {
+                yield return attempt;
+            }
+        }
+
         bool startComplete = !isConvex && Fits(completeSize) && Work(completeSize) <= AffordableWork;
         double size = startComplete ? completeSize : Math.Min(completeSize, FirstSize(step));
         while (true)
@@ -133,10 +145,28 @@ internal sealed class PipelineRecursion : GridRecursion
             };
 
             // The largest grid that fits is tried before any is refused.
-            double larger = Math.Ceiling(size * (1 + Math.Min(MostGrowth, 1.0 / (Terms.Lead + 1))));
-            size = Math.Min(completeSize, size < MostPoints ? Math.Min(larger, MostPoints) : larger);
+            size = Math.Min(completeSize, size < MostPoints ? Math.Min(Grown(size), MostPoints) : Grown(size));
         }
     }
+
+    /// <summary>Grids that are large enough for a <see cref="CapProof"/>, as far as they are affordable.</summary>
+    private IEnumerable<IPass> ProvingAttempts(double step, PassSettings settings)
+    {
+        int largest = (int)
+            Bisection.Least(size => size >= MostPoints || Work(Math.Floor(size) + 1) > WorkOfAProof, 1, 1);
+        if (CapProof.Of(Terms, _chain, step, largest, settings) is not { } proof)
+        {
+            yield break;
+        }
+
+        double first = Math.Max(proof.LeastSize, FirstSize(step));
+        for (double size = first; size <= Math.Min(largest, RoomForAProof * first); size = Grown(size))
+        {
+            yield return new PipelinePass(Terms, _chain, step, (int)size, settings) { Proof = proof, IsExact = true };
+        }
+    }
+
+    private double Grown(double size) => Math.Ceiling(size * (1 + Math.Min(MostGrowth, 1.0 / (Terms.Lead + 1))));
 
     private double FirstSize(double step) => Math.Ceiling(_likelyTop / step) + SparePoints;
 
