@@ -26,7 +26,7 @@ internal static class AnalyzeCommand
 
     private static int Execute(Run run)
     {
-        var model = run.ReadModel();
+        var model = run.ReadModel().RequireProgram();
         var options = run.SolveOptions(model);
         var result = ModelStudies.ValueOfInformation(model, options, run.Warn, run.Progress, run.CancellationToken);
         run.Warn(result.Warnings);

@@ -53,7 +53,7 @@ internal static class GapCommand
 
     private static int Execute(Run run)
     {
-        var model = run.ReadModel();
+        var model = run.ReadModel().RequireProgram();
         int periods = model.Uncertainty.Periods;
         run.Refuse("to gap, since a sampled constraint gives no valid bound on the optimum", RiskFlags.Limits);
         if (periods > 1)

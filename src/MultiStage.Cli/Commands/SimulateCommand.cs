@@ -142,7 +142,7 @@ internal static class SimulateCommand
         ];
         var options = new SimulationOptions
         {
-            Samples = shared.Samples ?? new SimulationOptions().Samples,
+            Samples = shared.Samples ?? RunLength.UsualPaths(model, run.Get(Stages) ?? (run.Has(Paths) ? 1 : null)),
             Seed = shared.Seed,
             Periods = run.Get(Stages),
             Paths = ObservedDemand(run, model.IsEndless ? run.Get(Stages) : model.Periods),

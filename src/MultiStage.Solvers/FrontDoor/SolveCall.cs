@@ -19,6 +19,11 @@ internal sealed class SolveCall(
     {
         var method = MethodChoice.BeforeTree(model, options);
 
+        if (method != SolveMethod.Dp || options is { Method: SolveMethod.Auto, AsksForTree: true })
+        {
+            model.RequireProgram();
+        }
+
         // Where the tree will decide, the options must suit the extensive form.
         MethodOptions.Check(method == SolveMethod.Auto ? SolveMethod.Extensive : method, options);
         var solution = method switch

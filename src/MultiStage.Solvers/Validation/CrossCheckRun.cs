@@ -166,10 +166,15 @@ internal sealed class CrossCheckRun(
     private IEnumerable<Check> SimulationChecks(ComparedSolvers solvers)
     {
         var simulation = new Lazy<SimulationCheck>(() => new(model, _dp, options.Seed, solvers.Context));
+
+        // The service of an endless model is that of its long run, whatever the discount.
+        var ofService = model is { IsEndless: true, Discount: < 1 }
+            ? new(() => new(model with { Discount = 1 }, _dp, options.Seed, solvers.Context))
+            : simulation;
         yield return new(PolicyCostTitle, SolvesLps: false, () => simulation.Value.Cost(_warnings));
         if (model.HasTarget)
         {
-            yield return new("Service check", SolvesLps: false, () => simulation.Value.Service());
+            yield return new("Service check", SolvesLps: false, () => ofService.Value.Service());
         }
     }
 

@@ -32,7 +32,8 @@ internal sealed class SimulationCheck
         var clock = new Clock();
         _model = model;
         _dp = dp;
-        _length = RunLength.Of(model);
+        _length = RunLength.UsualOf(model)
+            ?? throw new CheckStoppedException(["The model forgets its start too slowly to be simulated."]);
         _outcomes = new PathOutcome[Math.Clamp(SimulatedPeriods / _length.Total, LeastPaths, MostPaths)];
         int pathsPerTask = _outcomes.Length / Tasks;
         Workers.ForRanges(0, _outcomes.Length, pathsPerTask, context.Threads, Simulate, context.CancellationToken);

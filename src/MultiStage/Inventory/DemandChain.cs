@@ -80,6 +80,48 @@ internal sealed record DemandChain(Law[][] Laws, double[][][] Moves, double[][]?
         return power.Row(Initial).ToArray();
     }
 
+    /// <summary>For a season that repeats: the states that some season can start in.</summary>
+    public int[] ReachableStarts()
+    {
+        double[] reached = Start();
+        for (int before = 0; before < reached.Count(share => share > 0); )
+        {
+            before = reached.Count(share => share > 0);
+            double[] later = reached;
+            for (int t = 0; t < Moves.Length; t++)
+            {
+                later = Array.ConvertAll(Advance(t, later), share => share > 0 ? 1.0 : 0);
+            }
+
+            TensorPrimitives.Add(reached, later, reached);
+        }
+
+        return [.. Enumerable.Range(0, reached.Length).Where(state => reached[state] > 0)];
+    }
+
+    /// <summary>For a season that repeats: about how many periods demand takes to forget its first state.</summary>
+    public double PeriodsToForget()
+    {
+        // The share of the probability that may still be out of place.
+        const double Forgotten = 1e-5;
+
+        double[] longRun = LongRunStart();
+        double[] states = Start();
+        int periods = 0;
+        for (
+            ;
+            periods <= 2 * Limits.Stages && states.Zip(longRun, (a, b) => Math.Abs(a - b)).Sum() > Forgotten;
+            periods += Moves.Length
+        )
+        {
+            // As for the long run, half stays put. That takes twice as long.
+            double[] later = Enumerable.Range(0, Moves.Length).Aggregate(states, (before, t) => Advance(t, before));
+            states = [.. states.Zip(later, (a, b) => (a + b) / 2)];
+        }
+
+        return periods / 2.0;
+    }
+
     /// <summary>Each period's mean demand, given the probability of each state before the first.</summary>
     public double[] Means(double[] start)
     {

@@ -15,7 +15,7 @@ internal sealed class InventoryProgram
     // An unbounded law is taken to stop where this much probability is left, which no sample will reach.
     private const double NeglectedTail = 1e-12;
 
-    private static readonly Capability Capability = new(
+    public static readonly Capability Capability = new(
         "The general form of an inventory model",
         Capability.AnyOrders | ModelFeatures.LostSales | ModelFeatures.SupplyChain | Capability.AnyProcess,
         "Use the dynamic program."

@@ -32,6 +32,13 @@ public sealed class StochasticModel
     /// <summary>A general program, as a model of either kind.</summary>
     public static implicit operator StochasticModel(StochasticProgram program) => new(program);
 
+    /// <summary>Refuses a model that no tree can state, before anything is said of the tree.</summary>
+    internal StochasticModel RequireProgram()
+    {
+        InventoryProgram.Capability.Require(Inventory?.Features ?? ModelFeatures.None);
+        return this;
+    }
+
     /// <summary>The program, with any bound on demand taken from the tree that it will be solved on.</summary>
     internal StochasticProgram ProgramFor(ScenarioTree? tree) =>
         Inventory is { IsPlain: false } ? Inventory.ToProgram(tree) : Program;

@@ -256,6 +256,69 @@ public sealed class EndlessTests
         }
     }
 
+    [Fact]
+    public void A_lost_sales_target_is_not_overshot_where_the_price_dwarfs_the_holding_cost()
+    {
+        var demand = Law.Gamma(10, 5);
+        var costs = new InventoryCosts
+        {
+            Unit = 100,
+            Holding = 0.001,
+            LostSale = 0,
+        };
+        var dp = DynamicProgram.Solve(Endless(demand, costs) with { FillRate = 0.9 });
+        double level = Brent.FindRoot(x => demand.ExpectedExcess(x) - 1, 10, 20);
+        Assert.Equal(900 + (0.001 * (level - 9)), dp.Value, dp.ErrorEstimate!.Value);
+        Assert.Equal(level, dp.Policy.Rules[0].OrderUpTo!.Value, 0.02);
+    }
+
+    [Fact]
+    public void A_state_of_demand_that_cannot_be_reached_has_no_effect()
+    {
+        var demand = RandomProcess.Markov(
+            1,
+            [Law.Poisson(2), Law.Poisson(20)],
+            [
+                [1, 0],
+                [0, 1],
+            ]
+        );
+        var dp = DynamicProgram.Solve(new InventoryModel(demand, OneAndNine) { IsEndless = true });
+        Proves(PeriodCost(Law.Poisson(2), 4), dp);
+    }
+
+    [Fact]
+    public void A_simulation_estimates_the_value_though_the_start_fades_slowly()
+    {
+        var sticky = RandomProcess.Markov(
+            1,
+            [Law.Poisson(2), Law.Poisson(20)],
+            [
+                [0.997, 0.003],
+                [0.003, 0.997],
+            ]
+        );
+        InventoryModel[] models =
+        [
+            new(sticky, OneAndNine) { IsEndless = true },
+            Endless(Law.Poisson(5), new InventoryCosts { Holding = 0.1, LostSale = 50 }) with
+            {
+                Capacity = 5,
+            },
+            Endless(Law.Poisson(5), OneAndNine) with
+            {
+                Discount = 0.99999,
+                InitialInventory = 40,
+            },
+        ];
+        foreach (var model in models)
+        {
+            var dp = DynamicProgram.Solve(model);
+            var cost = Simulation.Run(model, [dp.Policy], new() { Samples = 1500 })[0].Cost;
+            Assert.Equal(dp.Value, cost.Mean, cost.HalfWidth(0.999));
+        }
+    }
+
     private static InventoryModel Endless(Law demand, InventoryCosts costs) =>
         new(1, demand, costs) { IsEndless = true };
 

@@ -68,7 +68,8 @@ internal sealed class CappedBasestock
         CancellationToken cancellationToken
     )
     {
-        _model = model;
+        // A long run forgets its start, and sooner if that is an empty shelf.
+        _model = terms.IsAverage ? model with { InitialInventory = 0, OnOrder = [] } : model;
         _terms = terms;
         _cancellationToken = cancellationToken;
         _withBackorders = withBackorders;

@@ -24,5 +24,8 @@ public sealed record DpOptions : SolverOptions
     /// </summary>
     internal bool OrHeuristic { get; init; }
 
+    /// <summary>The most steps that a pipeline may take, before the heuristic stands in.</summary>
+    internal double PipelineWork { get; init; } = Limits.PipelineWork;
+
     internal Kernels Kernels { get; init; } = Kernels.Best;
 }

@@ -23,12 +23,12 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
             throw new ArgumentException(reason);
         }
 
-        var recursion = Recursions.For(terms, chain);
-        if (recursion is not PipelineRecursion pipeline)
+        if (!PipelineRecursion.IsNeededFor(terms.Features))
         {
-            return Solve(recursion);
+            return Solve(Recursions.For(terms, chain));
         }
 
+        var pipeline = new PipelineRecursion(terms, chain, options.PipelineWork);
         return SolveIfItFits(pipeline)
             ?? CappedBasestock.Solve(model, chain, settings, withBound: !options.OrHeuristic);
     }
@@ -52,7 +52,7 @@ internal sealed class GridSolver(InventoryModel model, InventoryTerms terms, DpO
             Evidence = shortfall is null ? evidence : Evidence.None,
             Value = pass.Value,
             Bounds = bounds,
-            ErrorEstimate = refined.ErrorEstimate,
+            ErrorEstimate = refined.ErrorEstimate ?? (bounds is null && terms.IsEndless ? pass.Rounding : null),
             FirstStage = FirstDecisions.Of(terms, pass.Policy, model.InitialState, pass.FirstOrder),
             Simd = settings.Kernels.Name,
             Warnings = [.. model.DemandWarnings, .. Notes(refined, pass, shortfall)],

@@ -21,14 +21,17 @@ internal static class LostSalesBound
     /// <summary>The best of the bounds; null if none applies, or the time ran out.</summary>
     public static double? Of(InventoryModel model, PassSettings settings)
     {
+        var cut = model;
         if (model is { IsEndless: true, Discount: < 1 })
         {
             double periods = Math.Min(MostPeriods, Math.Log(WeightLeftOut) / Math.Log(model.Discount));
-            model = model.FirstPeriods(model.LeadTime + (int)Math.Ceiling(periods));
+            cut = model.FirstPeriods(model.LeadTime + (int)Math.Ceiling(periods));
         }
 
+        // What is on order at the start has no place in a season that repeats.
+        var toShorten = model.OnOrder.Any(due => due > 0) ? cut : model;
         settings = settings with { Progress = null };
-        return new[] { new NewsvendorBound(model, settings).Find(), WithShorterLead(model, settings) }.Max();
+        return new[] { new NewsvendorBound(cut, settings).Find(), WithShorterLead(toShorten, settings) }.Max();
     }
 
     /// <summary>With a shorter lead time, one could still order as before and hold each order back for a while.</summary>

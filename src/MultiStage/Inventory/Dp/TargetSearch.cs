@@ -17,10 +17,23 @@ internal sealed class TargetSearch(
 )
 {
     // The relative width at which a bracket is narrow enough: under whole-number demand the cost is where one policy
-    // gives way to another, under continuous demand it moves a level by little, and a heuristic's service is noisy.
+    // gives way to another, under continuous demand it moves a level by little, as it does a pipeline's many orders, and a heuristic's service is noisy.
     private const double ExactWidth = 1e-7;
     private const double ContinuousWidth = 1e-4;
     private const double HeuristicWidth = 1e-2;
+
+    // No bracket can be narrower than this share of the cost.
+    private const double LastDigits = 1e-13;
+
+    // Service has stopped rising when a much higher cost adds less than this to it.
+    private const double LeastGain = 1e-4;
+
+    // Each of some twenty trials may give a pipeline this many steps, a second or less.
+    private const double DiscreteTrialWork = 1e9;
+    private const double ContinuousTrialWork = 3e8;
+
+    // Under a time limit, the search leaves the rest for measuring the policy that it ends with.
+    private const double ShareOfTime = 0.85;
 
     // The first steps away from a guess, and from the cost that a coarser grid found. Each next one is the last squared,
     // up to the first of these.
@@ -43,22 +56,24 @@ internal sealed class TargetSearch(
     private readonly double _target = model.ServiceLevel ?? model.FillRate!.Value;
     private readonly bool _isDiscrete = model.Marginals()!.All(laws => laws.All(law => law is DiscreteLaw));
 
+    private readonly bool _isShortOfCapacity = IsShortOfCapacity(model);
+    private readonly Clock _searchClock = settings.Clock.AtMost(ShareOfTime * settings.Clock.SecondsLeft);
+
     private double? _step = options.Step;
     private int _trials;
 
-    // The last trial that met the target, and the best service of any.
+    // The last trial that met the target, the last that missed it, and the best service of any.
     private Trial? _meeting;
+    private Trial? _missing;
     private double _bestService;
+
+    /// <summary>A lost sale that costs less than this is never worth an order.</summary>
+    private double Price => _terms.LosesSales ? _terms.Unit.Min() : 0;
 
     private string TargetName => model.ServiceLevel is null ? "fillRate" : "serviceLevel";
 
     private double Tolerance =>
         options.Step is null ? options.Tolerance ?? GridRecursion.LooseTolerance : GridSolver.ToleranceAtGivenStep;
-
-    /// <summary>What one more unit in stock in every period adds to the value.</summary>
-    private double CostPerUnit =>
-        _terms.Weight.Select((weight, t) => weight * Math.Abs(_terms.Holding[t])).Sum()
-        + (_terms.IsAverage ? 0 : _terms.Unit.Max());
 
     public DpSolution Run()
     {
@@ -70,66 +85,98 @@ internal sealed class TargetSearch(
             );
         }
 
-        bool isFinished = Narrow(Try(Guess()), WideStep);
+        if (_isShortOfCapacity && !_terms.LosesSales)
+        {
+            throw new ArgumentException(
+                $"capacity is no more than the mean demand, so the backlog is never cleared and no {TargetName} can be kept up."
+            );
+        }
+
+        bool isFinished = Narrow(Try(Price + GuessMargin()), WideStep);
         if (isFinished && _meeting is { } coarse && FinerStep(coarse.Solution) is { } finer)
         {
             _step = finer;
             isFinished = Narrow(Try(coarse.Cost), NarrowStep);
         }
 
-        string outOfTime = $"{settings.Clock.Cause} stopped the search for the lowest shortage cost.";
+        string outOfTime = $"{_searchClock.Cause} stopped the search for the lowest shortage cost.";
         if (_meeting is { } found)
         {
             return Result(found, isFinished ? null : outOfTime);
         }
 
         string unmet =
-            Text.Of($"No shortage cost meets the {TargetName} of {_target}. ")
+            Text.Of($"No shortage cost was found that meets the {TargetName} of {_target}. ")
             + Text.Of($"The highest that was reached is {_bestService:G6}.");
         return DpSolution.WithoutPolicy([isFinished ? unmet : outOfTime], settings.Clock);
     }
 
-    /// <summary>The cost at which a newsvendor's chance of no stock-out is the target.</summary>
-    private double Guess()
+    private static bool IsShortOfCapacity(InventoryModel model)
     {
-        double holding = _terms.Holding.Average(Math.Abs);
-        double price = _terms.Unit.Average();
-        double guess = ((holding > 0 ? holding : price) * _target / (1 - _target)) + (_terms.LosesSales ? price : 0);
+        var chain = DemandChain.Of(model)!;
+        return model.IsEndless && model.Terms().Capacity.Sum() <= chain.Means(chain.LongRunStart()).Sum();
+    }
+
+    /// <summary>The margin over the price at which a newsvendor's chance of no stock-out is the target.</summary>
+    private double GuessMargin()
+    {
+        double holding = _terms.Holding.Average(Math.Abs) + ((1 - _terms.Discount) * Price);
+        double guess = (holding > 0 ? holding : _terms.Unit.Average()) * _target / (1 - _target);
         return guess > 0 ? guess : 1;
     }
 
-    /// <summary>False if the time ran out.</summary>
+    /// <summary>Brackets and halves the cost's margin over the price. False if the time ran out.</summary>
     private bool Narrow(Trial? first, double factor)
     {
-        if (first is null || first.Cost == 0)
+        if (first is null || first.Cost <= Price)
         {
             return first is not null;
         }
 
-        double width =
-            first.Solution.Heuristic is not null ? HeuristicWidth
-            : _isDiscrete ? ExactWidth
-            : ContinuousWidth;
+        double firstMargin = first.Cost - Price;
         double low = 0;
         double high = double.PositiveInfinity;
+        double serviceBefore = 0;
         for (var trial = first; trial is not null; )
         {
-            (low, high) = trial.Meets ? (low, trial.Cost) : (trial.Cost, high);
-            if (high <= low * (1 + width) || low > FarthestRatio * first.Cost || trial.Cost == 0)
+            double margin = trial.Cost - Price;
+            (low, high) = trial.Meets ? (low, margin) : (margin, high);
+
+            // A shop that cannot keep up soon orders all that it can, and more cost then only makes its grid larger.
+            bool isSaturated =
+                _isShortOfCapacity
+                && double.IsInfinity(high)
+                && trial.Service > 0
+                && trial.Service - serviceBefore < LeastGain;
+            if (IsNarrow(low, high, trial.Solution) || low > FarthestRatio * firstMargin || margin <= 0 || isSaturated)
             {
                 return true;
             }
 
             double next =
-                double.IsInfinity(high) ? low * factor
-                : low > 0 ? Math.Sqrt(low * high)
-                : high * FarthestRatio > first.Cost ? high / factor
+                double.IsInfinity(high) ? Price + (low * factor)
+                : low > 0 ? Price + Math.Sqrt(low * high)
+                : high * FarthestRatio > firstMargin ? Price + (high / factor)
                 : 0;
             factor = Math.Min(WideStep, factor * factor);
+            serviceBefore = trial.Service;
             trial = Try(next);
         }
 
         return false;
+    }
+
+    /// <summary>A level moves with the cost's distance from a price, so a bracket must be narrow beside every such.</summary>
+    private bool IsNarrow(double low, double high, DpSolution solution)
+    {
+        double width =
+            solution.Heuristic is not null ? HeuristicWidth
+            : _isDiscrete && !PipelineRecursion.IsNeededFor(_terms.Features) ? ExactWidth
+            : ContinuousWidth;
+        double cost = Price + high;
+        double fromAPrice = _terms.Unit.Min(unit => Math.Abs(cost - unit)) + _terms.Holding.Min(Math.Abs);
+        double scale = _terms.LosesSales ? Math.Min(high, fromAPrice) : high;
+        return double.IsFinite(high) && high - low <= Math.Max(width * scale, LastDigits * cost);
     }
 
     /// <summary>Null if the time ran out. The first trial chooses the grid for the others.</summary>
@@ -143,19 +190,22 @@ internal sealed class TargetSearch(
         {
             Step = _isDiscrete ? options.Step : _step,
             Tolerance = null,
+            PipelineWork = _isDiscrete ? DiscreteTrialWork : ContinuousTrialWork,
             OrHeuristic = options.OrHeuristic || options.Step is null,
         };
         var priced = model.WithShortageCost(Math.Min(cost, Guard.LargestNumber));
-        var solution = settings.Clock.Expired ? null : solve(priced, own, settings with { Progress = null });
-        if (solution is not { HasPolicy: true } || settings.Clock.Expired)
+        var solution = _searchClock.Expired
+            ? null
+            : solve(priced, own, settings with { Progress = null, Clock = _searchClock });
+        if (solution is not { HasPolicy: true } || _searchClock.Expired)
         {
             return null;
         }
 
         _step ??= solution.Heuristic is null ? solution.Step : null;
         double service = model.ServiceLevel is null ? _measure.FillRate(solution) : _measure.ServiceLevel(solution);
-        var trial = new Trial(cost, solution, Meets: service >= _target - PolicyMeasure.Accuracy);
-        _meeting = trial.Meets ? trial : _meeting;
+        var trial = new Trial(cost, solution, service, Meets: service >= _target - PolicyMeasure.Accuracy);
+        (_meeting, _missing) = trial.Meets ? (trial, _missing) : (_meeting, trial);
         _bestService = Math.Max(_bestService, service);
         return trial;
     }
@@ -171,7 +221,8 @@ internal sealed class TargetSearch(
         var chain = DemandChain.Of(model)!;
         var pipeline = Recursions.For(_terms, chain) as PipelineRecursion;
         double step = solution.Step;
-        while (CostPerUnit * step > ShareForStep * Tolerance * Math.Abs(solution.Value) && CanAfford(step / 2))
+        double costPerUnit = CostPerUnit(solution);
+        while (costPerUnit * step > ShareForStep * Tolerance * Math.Abs(solution.Value) && CanAfford(step / 2))
         {
             step = _terms.Sizes.StepWithin(step / 2);
         }
@@ -190,6 +241,32 @@ internal sealed class TargetSearch(
         }
     }
 
+    /// <summary>What one more unit in stock in every period adds to the value: its holding, and the sales that it saves.</summary>
+    private double CostPerUnit(DpSolution solution)
+    {
+        double sold = _terms.LosesSales ? 1 - _measure.ServiceLevel(solution) : 0;
+        return _terms
+                .Weight.Select((weight, t) => weight * (Math.Abs(_terms.Holding[t]) + (sold * _terms.Unit[t])))
+                .Sum() + (_terms.IsAverage ? 0 : _terms.Unit.Max());
+    }
+
+    /// <summary>
+    /// What a finer grid could save: the value's fall to the last policy that missed the target, but no more than a step
+    /// of stock costs, since a larger fall is a true jump.
+    /// </summary>
+    private double ErrorOfLevels(DpSolution solution, double value)
+    {
+        if (_isDiscrete || solution.Heuristic is not null)
+        {
+            return 0;
+        }
+
+        double ofAStep = CostPerUnit(solution) * solution.Step;
+        return _missing is { Solution: { Heuristic: null } missed } && missed.Step == solution.Step
+            ? Math.Min(ofAStep, Math.Abs(value - _measure.Cost(missed).Value))
+            : ofAStep;
+    }
+
     private DpSolution Result(Trial found, string? shortfall)
     {
         var priced = found.Solution;
@@ -202,7 +279,7 @@ internal sealed class TargetSearch(
             };
 
         double? error = (priced.Bounds?.Upper - priced.Bounds?.Lower) ?? priced.ErrorEstimate;
-        error += pass.Rounding + (_isDiscrete ? 0 : CostPerUnit * pass.Step);
+        error += pass.Rounding + ErrorOfLevels(priced, pass.Value);
         double allowed = Tolerance * _terms.Scale(pass.Value, model.Marginals()!.SelectMany(laws => laws));
         bool isClose = error <= allowed || pass.Value == 0;
         if (!isClose && priced.Status == SolveStatus.Optimal)
@@ -236,5 +313,5 @@ internal sealed class TargetSearch(
         };
     }
 
-    private sealed record Trial(double Cost, DpSolution Solution, bool Meets);
+    private sealed record Trial(double Cost, DpSolution Solution, double Service, bool Meets);
 }

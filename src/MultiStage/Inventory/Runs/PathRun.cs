@@ -22,6 +22,7 @@ internal sealed class PathRun
     private readonly DepotRun? _depots;
     private readonly RunLength _length;
     private readonly bool _isAverage;
+    private readonly double[] _weights;
 
     // The first period index whose cost counts on the present path, and the first whose service ever does.
     private int _firstCounted;
@@ -44,6 +45,7 @@ internal sealed class PathRun
             _terms = _model.Terms();
         }
 
+        _weights = _length.Weights(_terms.Weight, _terms.Discount);
         _drawn = NodeStore.Path(_model.Demand.Names);
         _drawnDemand = new TreeDemand(new ScenarioTree(_drawn), _model.Periods);
         _demand = new double[_length.Total];
@@ -162,7 +164,7 @@ internal sealed class PathRun
                 continue;
             }
 
-            cost += _terms.Weight[t] * (orderCost + _terms.StockCost(t, left));
+            cost += _weights[t] * (orderCost + _terms.StockCost(t, left));
             if (t < _firstServed)
             {
                 continue;

@@ -18,6 +18,18 @@ internal readonly record struct RunLength(int Periods, int WarmUp = 0)
     // A start is forgotten after about this many times the longest that stock or a backlog takes to be used up.
     private const int TimesToForget = 10;
 
+    // A walk between two walls settles at π²/2 times its variance over their squared distance.
+    private const double WanderingRate = Math.PI * Math.PI / 2;
+
+    // The paths that are simulated by default have at most about this many periods in all, but there are this many.
+    private const int UsualPeriodsInAll = 50_000_000;
+    private const int FewestPaths = 500;
+
+    /// <summary>
+    /// Whether the discount is too slight to run out, so that the second half of the periods stands for all after them.
+    /// </summary>
+    public bool StandsForTheRest { get; init; }
+
     public int Total => WarmUp + Periods;
 
     /// <param name="model">The model.</param>
@@ -47,14 +59,46 @@ internal readonly record struct RunLength(int Periods, int WarmUp = 0)
         }
 
         var terms = model.Terms();
-        double warmUp = terms.IsAverage ? LeastWarmUp + (2 * TimesToForget * Memory(model, terms)) : 0;
-        double counted = terms.IsAverage
-            ? model.Periods * Math.Ceiling(Math.Max(LeastCounted, warmUp) / model.Periods)
-            : Math.Ceiling(Math.Log(WeightLeftOut) / Math.Log(terms.Discount));
+        int most = Limits.Stages - terms.Lead;
 
         // However heavy the discount, an order must have time to arrive.
-        counted = Math.Max(counted, terms.Lead + 1);
-        return warmUp + counted + terms.Lead <= Limits.Stages ? new RunLength((int)counted, (int)warmUp) : null;
+        double toRunOut = Math.Max(terms.Lead + 1, Math.Ceiling(Math.Log(WeightLeftOut) / Math.Log(terms.Discount)));
+        if (!terms.IsAverage && toRunOut <= most)
+        {
+            return new RunLength((int)toRunOut);
+        }
+
+        var chain = DemandChain.Of(model)!;
+        double warmUp = LeastWarmUp + (2 * ((TimesToForget * Memory(model, terms, chain)) + chain.PeriodsToForget()));
+        double counted = model.Periods * Math.Ceiling(Math.Max(LeastCounted, warmUp) / model.Periods);
+        if (!(2 * counted <= most))
+        {
+            return null;
+        }
+
+        return terms.IsAverage
+            ? new RunLength((int)counted, (int)warmUp)
+            : new RunLength(2 * (int)counted) { StandsForTheRest = true };
+    }
+
+    /// <summary>The usual number of paths, but fewer for an endless model whose paths are very long.</summary>
+    public static int UsualPaths(InventoryModel model, int? periods)
+    {
+        int usual = new SimulationOptions().Samples;
+        return model.IsEndless ? Math.Clamp(UsualPeriodsInAll / Of(model, periods).Total, FewestPaths, usual) : usual;
+    }
+
+    /// <summary>What each period's cost counts, given its discount.</summary>
+    public double[] Weights(double[] discounts, double discount)
+    {
+        if (!StandsForTheRest)
+        {
+            return discounts;
+        }
+
+        int half = Periods / 2;
+        double share = Math.Pow(discount, Periods) / (1 - discount) / half;
+        return [.. discounts.Select((weight, t) => t < half ? weight : weight + share)];
     }
 
     /// <summary>The first period index whose service counts. A target leaves out those that no order reaches.</summary>
@@ -70,9 +114,8 @@ internal readonly record struct RunLength(int Periods, int WarmUp = 0)
     }
 
     /// <summary>About how many periods a good policy takes to forget its start.</summary>
-    private static double Memory(InventoryModel model, InventoryTerms terms)
+    private static double Memory(InventoryModel model, InventoryTerms terms, DemandChain chain)
     {
-        var chain = DemandChain.Of(model)!;
         double mean = chain.Means(chain.LongRunStart()).Average();
         if (mean == 0)
         {
@@ -86,7 +129,16 @@ internal readonly record struct RunLength(int Periods, int WarmUp = 0)
 
         // A backlog under a capacity is a queue, which settles in about its variance over its squared drift.
         double drift = terms.Capacity.Average() - mean;
-        double toCatchUp = drift > 0 && !terms.LosesSales ? Math.Pow(deviation / drift, 2) : 0;
+        double toCatchUp = Math.Pow(deviation / drift, 2);
+        if (terms.LosesSales)
+        {
+            // Stock then wanders between nothing and a level, whose square is the variance times the ratio of the costs.
+            double target = model.ServiceLevel ?? model.FillRate ?? 0;
+            double ratio = Math.Max(terms.Shortage.Max() / holding, Math.Pow(deviation / mean / (1 - target), 2));
+            toCatchUp = double.MinNumber(toCatchUp, ratio / WanderingRate);
+        }
+
+        toCatchUp = double.IsNaN(toCatchUp) ? 0 : toCatchUp;
         double toPayOff = drift > 0 ? Math.Max(0, -terms.Position) / drift : 0;
         return terms.Lead + toUseUp + toCatchUp + toPayOff;
     }

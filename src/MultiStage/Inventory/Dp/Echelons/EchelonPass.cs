@@ -21,12 +21,17 @@ internal sealed class EchelonPass(Echelon shop, bool isExact) : IPass
             ? new GridError(shop.Terms, shop.Demand)
             : null;
 
-    private double _value;
     private double _allowance;
     private double _highestStock;
 
     /// <summary>After a failure: whether it is the floor, and not the top, that must move.</summary>
     public bool NeedsLowerFloor { get; private set; }
+
+    /// <summary>The value so far, which after a failure at the floor is still that of the range.</summary>
+    public double Value { get; private set; }
+
+    /// <summary>Given the value, an estimate of what the floor hides, for use where no bound on that is small enough.</summary>
+    public Func<double, double>? EstimateBelowFloor { get; init; }
 
     public GridPass? Run()
     {
@@ -45,7 +50,7 @@ internal sealed class EchelonPass(Echelon shop, bool isExact) : IPass
 
         var policy = _settings.Replay?.Policy ?? new InventoryPolicy(rules.Select(WithinReach));
         var gridError = rules.Any(rule => rule.Table is not null) ? null : _gridError;
-        return new GridPass(shop.Step, shop.Points, _value, policy)
+        return new GridPass(shop.Step, shop.Points, Value, policy)
         {
             Excess =
                 isExact ? _ => 0
@@ -79,7 +84,7 @@ internal sealed class EchelonPass(Echelon shop, bool isExact) : IPass
         }
 
         var sweep = new EchelonSweep(echelon, periods);
-        var iterate = _terms.IsEndless ? new ValueIteration(sweep, _settings).Run() : null;
+        var iterate = _terms.IsEndless ? new ValueIteration(sweep, echelon.Demand, _settings).Run() : null;
         double[] later = iterate?.Values ?? new double[sweep.States];
         var now = new double[sweep.States];
         if (iterate is null)
@@ -103,25 +108,37 @@ internal sealed class EchelonPass(Echelon shop, bool isExact) : IPass
         };
         sweep.Sweep(later, now);
 
-        var (least, most) = iterate?.Rest(_terms) ?? default;
-        _value += (least + most) / 2;
-        _value += _terms.IsAverage ? 0 : answer.Value + costs.BeforeFirstArrival();
-        if (tail.Within((isExact ? ExactTail : ContinuousTail) * _settings.Precision, _value) is not { } belowFloor)
+        var (rest, error) = iterate?.Rest(_terms) ?? default;
+        Value += rest + (_terms.IsAverage ? 0 : answer.Value + costs.BeforeFirstArrival());
+        if (LossBelowFloor(tail, error) is not { } belowFloor)
         {
             NeedsLowerFloor = true;
             return null;
         }
 
-        _allowance += ((most - least) / 2) + answer.Rounding + belowFloor;
+        _allowance += error + answer.Rounding + belowFloor;
         _highestStock = GridSteps.Tidy(echelon.Stock(highest));
         _gridError = tail.IsLine ? _gridError : null;
         _gridError?.AddStockCosts(echelon, costs);
         if (answer.Curves is { } curves)
         {
-            AddToCurves(curves, _terms, (least + most) / 2);
+            AddToCurves(curves, _terms, rest);
         }
 
         return answer;
+    }
+
+    /// <summary>Null if it is too large beside the value, unless that is itself as uncertain.</summary>
+    private double? LossBelowFloor(BacklogTail tail, double uncertainty)
+    {
+        double share = (isExact ? ExactTail : ContinuousTail) * _settings.Precision;
+        if (tail.Within(share, Value) is { } bound)
+        {
+            return bound;
+        }
+
+        double? estimate = isExact ? null : EstimateBelowFloor?.Invoke(Value);
+        return estimate <= (share * Math.Abs(Value)) + uncertainty ? estimate : null;
     }
 
     /// <summary>Null if the top is too low, or the time ran out.</summary>

@@ -28,6 +28,9 @@ internal sealed class EchelonRecursion : GridRecursion
     private readonly double _highest;
     private readonly double _deepest;
 
+    // The range that the last grid needed, in units of stock, which the next one starts with.
+    private (double Top, double Depth, double? Loss)? _lastRange;
+
     public EchelonRecursion(InventoryTerms terms, DemandChain chain)
         : base(terms, chain.AllLaws)
     {
@@ -75,16 +78,22 @@ internal sealed class EchelonRecursion : GridRecursion
 
         bool isExact = StaysOnGrid(step);
         double kept = settings.KeepUpTo ?? 0;
-        double top = Math.Ceiling(Math.Max(_highest, kept) / step) + SparePoints;
-        double depth = Terms.LosesSales ? 0 : Math.Ceiling((_deepest + kept) / step) + SparePoints;
+        var known = settings.KeepUpTo is null ? _lastRange : null;
+        double top = Math.Ceiling(Math.Max(known?.Top ?? _highest, kept) / step) + SparePoints;
+        double depth = Terms.LosesSales ? 0 : Math.Ceiling((known?.Depth ?? (_deepest + kept)) / step) + SparePoints;
+        double? loss = known?.Loss;
+        double? valueBefore = null;
         while (true)
         {
             GridLimits.CheckPoints(top + depth + 1, step, MostPoints);
-            var pass = new EchelonPass(new Echelon(Terms, _chain, step, -(long)depth, (long)top, settings), isExact);
+            var shop = new Echelon(Terms, _chain, step, -(long)depth, (long)top, settings);
+            var pass = new EchelonPass(shop, isExact) { EstimateBelowFloor = EstimateBelowFloor };
+            Remember(null);
             yield return pass;
 
             if (pass.NeedsLowerFloor)
             {
+                (valueBefore, loss) = (pass.Value, null);
                 depth += Math.Ceiling(Growth * (top + depth));
             }
             else
@@ -92,6 +101,19 @@ internal sealed class EchelonRecursion : GridRecursion
                 top += Math.Ceiling(Growth * top);
             }
         }
+
+        // Heavy tails have no useful bound. What the last lowering of the floor changed stands in, on finer grids too.
+        double EstimateBelowFloor(double value)
+        {
+            double estimate = loss ?? (valueBefore is { } before ? Math.Abs(value - before) : double.PositiveInfinity);
+            Remember(estimate);
+            return estimate;
+        }
+
+        void Remember(double? estimate) =>
+            _lastRange = settings.KeepUpTo is null
+                ? ((top - SparePoints) * step, (depth - SparePoints) * step, estimate)
+                : _lastRange;
     }
 
     /// <summary>How much is owed at the start, or before an order pays, or after one that packs leave short.</summary>

@@ -73,6 +73,8 @@ internal sealed class EchelonSweep : ISeason
 
     public int States { get; }
 
+    public int Stocks => _points;
+
     /// <summary>If set, it is shown every choice.</summary>
     public Action<EchelonChoice>? Observer { get; set; }
 
@@ -101,18 +103,11 @@ internal sealed class EchelonSweep : ISeason
 
     public Bounds Range(ReadOnlySpan<double> change)
     {
-        int reached = (HighestReached ?? (_points - 1)) + 1;
-        double lowest = double.PositiveInfinity;
-        double highest = double.NegativeInfinity;
-        for (int state = 0; state < _periods[0].States; state++)
-        {
-            var own = change.Slice(state * _points, _points);
-            var (least, most) = Extremes.Of(own[..reached]);
-            lowest = Math.Min(lowest, _givenOrders is null ? Extremes.Of(own).Least : least);
-            highest = Math.Max(highest, most);
-        }
-
-        return new Bounds(lowest, HighestReached is null ? double.PositiveInfinity : highest);
+        var (least, most) = Extremes.Of(change[..((HighestReached ?? (_points - 1)) + 1)]);
+        return new Bounds(
+            _givenOrders is null ? Extremes.Of(change).Least : least,
+            HighestReached is null ? double.PositiveInfinity : most
+        );
     }
 
     private void SolvePeriod(EchelonPeriod period, double[] later, double[] now)

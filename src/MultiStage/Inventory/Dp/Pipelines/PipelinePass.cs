@@ -59,6 +59,8 @@ internal sealed class PipelinePass : IPass, ISeason
 
     public int States { get; }
 
+    public int Stocks => _states.Count;
+
     /// <summary>Whether an order may reach the top, since no higher one can pay or is to be weighed.</summary>
     public bool MayReachTop { get; init; }
 
@@ -73,7 +75,7 @@ internal sealed class PipelinePass : IPass, ISeason
 
     public GridPass? Run()
     {
-        var iterate = _terms.IsEndless ? new ValueIteration(this, _settings).Run() : null;
+        var iterate = _terms.IsEndless ? new ValueIteration(this, _chain, _settings).Run() : null;
         double[] now = GC.AllocateUninitializedArray<double>(States);
         List<OrderRule> rules = [];
         if (!TrySweep(iterate?.Values ?? new double[States], now, _settings.Replay is null ? rules : null))
@@ -81,18 +83,18 @@ internal sealed class PipelinePass : IPass, ISeason
             return null;
         }
 
-        var (least, most) = iterate?.Rest(_terms) ?? default;
+        var (rest, error) = iterate?.Rest(_terms) ?? default;
         double atStart = _terms.IsAverage ? 0 : ValueAtStart(now.AsSpan(_chain.Initial * _states.Count));
-        double value = atStart + ((least + most) / 2);
+        double value = atStart + rest;
 
         // Each period can give a tie away.
-        double size = iterate is null ? Math.Abs(value) : Math.Abs(most) + Extremes.Of(iterate.Values).Most;
+        double size = iterate is null ? Math.Abs(value) : Math.Abs(rest) + Extremes.Of(iterate.Values).Most;
         double periods = iterate is null ? _terms.Periods : _terms.Weight.Sum();
         return new GridPass(_step, _states.Size, value, _settings.Replay?.Policy ?? new InventoryPolicy(rules))
         {
             Excess = IsExact ? _ => 0 : null,
             Room = Room,
-            Rounding = ((most - least) / 2) + (PipelineKernel.RelativeTie * periods * size) + (Proof?.Allowance ?? 0),
+            Rounding = error + (PipelineKernel.RelativeTie * periods * size) + (Proof?.Allowance ?? 0),
         };
     }
 

@@ -42,7 +42,7 @@ internal sealed class PipelineRecursion : GridRecursion
     // The highest stock that is expected. The span is more generous, since it only chooses a step.
     private readonly double _likelyTop;
 
-    public PipelineRecursion(InventoryTerms terms, DemandChain chain)
+    public PipelineRecursion(InventoryTerms terms, DemandChain chain, double mostWork = Limits.PipelineWork)
         : base(terms, chain.AllLaws)
     {
         _chain = chain;
@@ -53,7 +53,7 @@ internal sealed class PipelineRecursion : GridRecursion
         double span = Math.Max(highestTarget, start);
         Span = span > 0 ? span : 1;
         _likelyTop = Math.Max(start, Span - NeedlessSafetyStock());
-        MostPoints = (int)Bisection.Least(points => !Fits(Math.Floor(points) + 1), 0, 1);
+        MostPoints = (int)Bisection.Least(points => !Fits(Math.Floor(points) + 1, mostWork), 0, 1);
     }
 
     /// <summary>This also speaks for the heuristic that stands in for a large pipeline.</summary>
@@ -128,7 +128,7 @@ internal sealed class PipelineRecursion : GridRecursion
             }
         }
 
-        bool startComplete = !isConvex && Fits(completeSize) && Work(completeSize) <= AffordableWork;
+        bool startComplete = !isConvex && completeSize <= MostPoints && Work(completeSize) <= AffordableWork;
         double size = startComplete ? completeSize : Math.Min(completeSize, FirstSize(step));
         while (true)
         {
@@ -211,9 +211,9 @@ internal sealed class PipelineRecursion : GridRecursion
     }
 
     /// <summary>Whether a grid of this size is within the limits of memory and work.</summary>
-    private bool Fits(double size)
+    private bool Fits(double size, double mostWork)
     {
-        if (Work(size) > Limits.PipelineWork)
+        if (Work(size) > mostWork)
         {
             return false;
         }

@@ -5,15 +5,18 @@ namespace MultiStage;
 /// <summary>One season of an endless model, as an operator T on the values at its start.</summary>
 internal interface ISeason
 {
-    /// <summary>The number of values.</summary>
+    /// <summary>The number of values. Those of each state of demand follow those of the one before.</summary>
     int States { get; }
+
+    /// <summary>The number of values in one state of demand.</summary>
+    int Stocks { get; }
 
     /// <summary>Fills in TV.</summary>
     void Sweep(double[] later, double[] now);
 
     /// <summary>
-    /// After a sweep: the least of TV − V over the states that any policy can reach, and the most over those that the
-    /// sweep's own policy can. That is infinite if the policy may leave the grid.
+    /// After a sweep, in one state of demand: the least of TV − V over the stocks that any policy can reach, and the
+    /// most over those that the sweep's own policy can. That is infinite if the policy may leave the grid.
     /// </summary>
     Bounds Range(ReadOnlySpan<double> change);
 }
@@ -21,17 +24,18 @@ internal interface ISeason
 /// <summary>Where an iteration ended.</summary>
 /// <param name="Values">V, from which one more sweep gives the policy.</param>
 /// <param name="Change">The range of TV − V.</param>
-internal sealed record Iterate(double[] Values, Bounds Change)
+/// <param name="Likely">The best guess within that range.</param>
+internal sealed record Iterate(double[] Values, Bounds Change, double Likely)
 {
-    /// <summary>Bounds on the value, less TV at the start where that counts.</summary>
+    /// <summary>The value, less TV at the start where that counts, and the most by which it can be out.</summary>
     /// <remarks>
-    /// They hold for any V (Odoni 1969; MacQueen 1966): the long-run cost of a season is within the range of TV − V,
-    /// and a discounted total is TV plus that much in each later season.
+    /// For any V, the long-run cost of a season is within the range of TV − V, and a discounted total is TV plus that
+    /// much in each later season (Odoni's and MacQueen's bounds).
     /// </remarks>
-    public Bounds Rest(InventoryTerms terms)
+    public (double Value, double Error) Rest(InventoryTerms terms)
     {
         double seasons = terms.Weight[^1] * terms.Discount;
-        return new Bounds(seasons * Change.Lower, seasons * Change.Upper);
+        return (seasons * Likely, seasons * Math.Max(Change.Upper - Likely, Likely - Change.Lower));
     }
 }
 
@@ -40,7 +44,7 @@ internal sealed record Iterate(double[] Values, Bounds Change)
 /// Stock that goes round an order cycle makes the values go round too, and plain iteration then barely converges. The
 /// mean of the values over one turn does not go round, so the iteration jumps to the mean when that is much better.
 /// </remarks>
-internal sealed class ValueIteration(ISeason season, PassSettings settings)
+internal sealed class ValueIteration(ISeason season, DemandChain demand, PassSettings settings)
 {
     // A range within this share of the values is rounding.
     private const double Noise = 1e-12;
@@ -61,6 +65,7 @@ internal sealed class ValueIteration(ISeason season, PassSettings settings)
     // Sweeps times states: about a minute.
     private const double MostWork = 2e10;
 
+    private readonly int[] _reachable = demand.ReachableStarts();
     private readonly double[] _change = GC.AllocateUninitializedArray<double>(season.States);
 
     // The values since the mean was last started: the first of them, their sum and their number.
@@ -80,7 +85,7 @@ internal sealed class ValueIteration(ISeason season, PassSettings settings)
         {
             season.Sweep(values, next);
             TensorPrimitives.Subtract(next, values, _change);
-            var (lowest, highest) = season.Range(_change);
+            var (lowest, highest) = Range();
             var (leastValue, mostValue) = Extremes.Of(next);
             double spread = Spread(_change);
 
@@ -98,7 +103,9 @@ internal sealed class ValueIteration(ISeason season, PassSettings settings)
             bool hasStalled = sweeps > LeastPatience + (PatienceFactor * lastProgress);
             if (!(width > wanted) || hasStalled || sweeps * values.Length > MostWork || settings.Clock.Expired)
             {
-                return new Iterate(values, new Bounds(lowest, highest));
+                double likely =
+                    width > wanted ? Math.Clamp(ChangeAtBestStock(next), lowest, highest) : (lowest + highest) / 2;
+                return new Iterate(values, new Bounds(lowest, highest), likely);
             }
 
             settings.Progress?.Report(new SolveProgress("Closing the bounds", Math.Min(1, wanted / width)));
@@ -114,6 +121,25 @@ internal sealed class ValueIteration(ISeason season, PassSettings settings)
     {
         var (least, most) = Extremes.Of(values);
         return most - least;
+    }
+
+    private Bounds Range()
+    {
+        var range = new Bounds(double.PositiveInfinity, double.NegativeInfinity);
+        foreach (int state in _reachable)
+        {
+            var (lowest, highest) = season.Range(_change.AsSpan(state * season.Stocks, season.Stocks));
+            range = new Bounds(Math.Min(range.Lower, lowest), Math.Max(range.Upper, highest));
+        }
+
+        return range;
+    }
+
+    /// <summary>A policy keeps near its best stock, so the change there settles long before that at the ends.</summary>
+    private double ChangeAtBestStock(double[] values)
+    {
+        int first = demand.Initial * season.Stocks;
+        return _change[first + TensorPrimitives.IndexOfMin<double>(values.AsSpan(first, season.Stocks))];
     }
 
     private void JumpToMeanIfBetter(double[] values, double[] next, double spread)
