@@ -96,8 +96,10 @@ def lost_sales(mean, holding, lost, lead):
     own = own.reshape((size,) + (1,) * (lead - 1)) + outside
 
     def sweep(values):
-        by_order = np.moveaxis(np.nan_to_num(values), -1, 0).reshape(largest, size, -1)
-        return own + ((shift @ by_order).reshape(barred.shape) + barred).min(axis=0)
+        by_order = np.ascontiguousarray(np.moveaxis(np.nan_to_num(values), -1, 0))
+        costs = (shift @ by_order.reshape(largest, size, -1)).reshape(barred.shape)
+        costs += barred
+        return own + costs.min(axis=0)
 
     return iterate(sweep, outside, damping=1.0)
 

@@ -16,7 +16,7 @@ namespace MultiStage;
 /// so offsets in doubles are twice as large. A piece's node is the place of its r in <see cref="FftRoots"/>.
 /// </para>
 /// </remarks>
-internal static unsafe partial class FftConvolution<TLanes, TVector>
+internal static unsafe class FftConvolution<TLanes, TVector>
     where TLanes : struct, ILanes<TVector>
     where TVector : struct
 {
@@ -48,45 +48,83 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
 
     public static void Run(ReadOnlySpan<double> signal, ReadOnlySpan<double> weights, Span<double> result, int threads)
     {
-        fixed (double* signalStart = signal)
-        fixed (double* weightsStart = weights)
-        fixed (double* resultStart = result)
+        int section = (int)
+            BitOperations.RoundUpToPowerOf2((uint)Math.Max(LeastSection, SectionPerWeight * weights.Length));
+        if (result.Length > section)
         {
-            var whole = new Job(
-                new(signalStart, 0, result.Length),
-                new(weightsStart, 0, weights.Length),
-                new(resultStart, 0, result.Length)
-            );
-            int section = (int)
-                BitOperations.RoundUpToPowerOf2((uint)Math.Max(LeastSection, SectionPerWeight * weights.Length));
-            if (result.Length > section)
-            {
-                RunInSections(whole, section, threads);
-            }
-            else
-            {
-                RunWhole(whole, threads);
-            }
+            RunInSections(signal, weights, result, section, threads);
+        }
+        else
+        {
+            RunWhole(signal, weights, result, threads);
         }
     }
 
-    /// <summary>One transform. Each thread makes its own parts of both factors, and writes to no other's.</summary>
-    private static void RunWhole(Job job, int threads)
+    private static void RunWhole(
+        ReadOnlySpan<double> signal,
+        ReadOnlySpan<double> weights,
+        Span<double> result,
+        int threads
+    )
     {
-        var (size, leaf) = ChooseSize((int)(job.Signal.End + job.Weights.End));
+        int n = result.Length;
+        int m = weights.Length;
+        var (size, leaf) = ChooseSize(n + m);
+        if (size < ParallelSize)
+        {
+            threads = 1;
+        }
+
         int parts = PartsOf(size, leaf);
-        int tasks = size < ParallelSize ? 1 : Math.Min(parts, 1 << int.Log2(threads));
+        int partLength = size / parts;
+
         using var scratch = new Buffer((4 * size) + FactorGap + CacheLineDoubles);
         fixed (double* memory = scratch.Span)
-        fixed (Complex* roots = FftRoots.AtLeast(2 * size / leaf))
+        fixed (double* pinnedSignal = signal)
+        fixed (double* pinnedWeights = weights)
+        fixed (double* pinnedResult = result)
+        fixed (Complex* pinnedRoots = FftRoots.AtLeast(2 * size / leaf))
         {
-            var transform = new Transform(memory, size, leaf, roots);
-            Workers.For(tasks, tasks, task =>
-                MultiplyParts(job, transform, task * parts / tasks, parts / tasks, hasWeights: false)
-            );
-            Workers.ForRanges(0, size / parts, tasks > 1 ? JoinsPerTask : size, tasks > 1 ? threads : 1, (from, to) =>
-                JoinTop(transform, from, to, job.Result)
-            );
+            // A lambda cannot capture a fixed variable, only a copy.
+            double* signalStart = pinnedSignal;
+            double* weightsStart = pinnedWeights;
+            double* resultStart = pinnedResult;
+            Complex* roots = pinnedRoots;
+
+            double* a = AlignToCacheLine(memory);
+            double* b = a + (2 * size) + FactorGap;
+
+            Workers.For(2, threads, factor =>
+            {
+                if (factor == 0)
+                {
+                    Pack(signalStart, n, a, size);
+                    SplitTop(a, size, parts, roots);
+                }
+                else
+                {
+                    Pack(weightsStart, m, b, size);
+                    SplitTop(b, size, parts, roots);
+                }
+            });
+
+            Workers.For(parts, threads, part =>
+            {
+                int offset = 2 * part * partLength;
+                Multiply(a + offset, b + offset, partLength, (parts * TopNode) + part, leaf, roots, isSplit: false);
+            });
+
+            Workers.ForRanges(0, partLength, threads > 1 ? JoinsPerTask : partLength, threads, (from, to) =>
+            {
+                JoinTop(a, size, parts, roots, from, to);
+
+                // The joins leave out their divisions, which come to the number of leaves.
+                double scale = (double)leaf / size;
+                for (int partStart = 0; partStart < size; partStart += partLength)
+                {
+                    Unpack(a, size, partStart + from, partStart + to, scale, resultStart, n);
+                }
+            });
         }
     }
 
@@ -94,34 +132,72 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
     /// Overlap and save, for a signal that is much longer than the weights: each section stays in cache, and all share
     /// one transform of the weights. Wrapping round spoils only the start of a section, which the one before covers.
     /// </summary>
-    private static void RunInSections(Job job, int section, int threads)
+    private static void RunInSections(
+        ReadOnlySpan<double> signal,
+        ReadOnlySpan<double> weights,
+        Span<double> result,
+        int section,
+        int threads
+    )
     {
+        int n = result.Length;
+        int m = weights.Length;
         int size = section / 2;
         int leaf = TLanes.Count;
         int parts = PartsOf(size, leaf);
-        int overlap = (int)(job.Weights.End + leaf - 1) / leaf * leaf;
-        int count = (int)(job.Result.End - 1) / (section - overlap) + 1;
-        int tasks = job.Result.End < 2 * ParallelSize ? 1 : threads;
-        Workers.ForRanges(0, count, ((count - 1) / tasks) + 1, tasks, (first, end) =>
+        int stride = section - m;
+        int count = ((n - 1) / stride) + 1;
+        threads = n < 2 * ParallelSize ? 1 : threads;
+        fixed (double* pinnedSignal = signal)
+        fixed (double* pinnedWeights = weights)
+        fixed (double* pinnedResult = result)
         {
-            using var scratch = new Buffer((4 * size) + FactorGap + CacheLineDoubles);
-            fixed (double* memory = scratch.Span)
-            fixed (Complex* roots = FftRoots.AtLeast(2 * size / leaf))
+            double* signalStart = pinnedSignal;
+            double* weightsStart = pinnedWeights;
+            double* resultStart = pinnedResult;
+            Workers.ForRanges(0, count, ((count - 1) / threads) + 1, threads, RunSections);
+
+            void RunSections(int first, int end)
             {
-                var transform = new Transform(memory, size, leaf, roots);
-                for (int k = first; k < end; k++)
+                using var scratch = new Buffer((4 * size) + FactorGap + CacheLineDoubles);
+                using var product = new Buffer(section);
+                fixed (double* memory = scratch.Span)
+                fixed (double* unpacked = product.Span)
+                fixed (Complex* roots = FftRoots.AtLeast(2 * size / leaf))
                 {
-                    nint start = ((nint)k * (section - overlap)) - overlap;
-                    var own = new Job(
-                        job.Signal.From(start, k == 0 ? overlap : 0),
-                        job.Weights,
-                        job.Result.From(start, overlap)
-                    );
-                    MultiplyParts(own, transform, 0, parts, hasWeights: k > first);
-                    JoinTop(transform, 0, size / parts, own.Result);
+                    double* a = AlignToCacheLine(memory);
+                    double* b = a + (2 * size) + FactorGap;
+                    Pack(weightsStart, m, b, size);
+                    SplitTop(b, size, parts, roots);
+                    for (int k = first; k < end; k++)
+                    {
+                        int overlap = k == 0 ? 0 : m;
+                        int length = Math.Min(stride, n - (k * stride));
+                        Pack(signalStart + (k * stride) - overlap, overlap + length, a, size);
+                        MultiplySection(a, b, size, roots, isSplit: k > first);
+                        Unpack(a, size, 0, size, (double)leaf / size, unpacked, overlap + length);
+                        product
+                            .Span.Slice(overlap, length)
+                            .CopyTo(new Span<double>(resultStart + (k * stride), length));
+                    }
                 }
             }
-        });
+        }
+    }
+
+    /// <summary>a = a·b on one thread, with leaves of one vector. The top of b is already split.</summary>
+    private static void MultiplySection(double* a, double* b, int size, Complex* roots, bool isSplit)
+    {
+        int parts = PartsOf(size, TLanes.Count);
+        int partLength = size / parts;
+        SplitTop(a, size, parts, roots);
+        for (int part = 0; part < parts; part++)
+        {
+            int offset = 2 * part * partLength;
+            Multiply(a + offset, b + offset, partLength, (parts * TopNode) + part, TLanes.Count, roots, isSplit);
+        }
+
+        JoinTop(a, size, parts, roots, 0, partLength);
     }
 
     /// <summary>Every later step splits in four, so an odd number of halvings needs one split in two at the top.</summary>
@@ -137,30 +213,34 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
         return threeQuarters >= needed ? (threeQuarters, 3 * lanes) : (powerOfTwo, lanes);
     }
 
-    /// <summary>Leaves some parts of the product in a. With <paramref name="hasWeights"/>, b is already split.</summary>
-    private static void MultiplyParts(in Job job, in Transform transform, int first, int count, bool hasWeights)
+    private static void SplitTop(double* data, int size, int parts, Complex* roots)
     {
-        int parts = PartsOf(transform.Size, transform.Leaf);
-        int length = transform.Size / parts;
-        SplitTop(job.Signal, transform, transform.A, first, first + count);
-        if (!hasWeights)
+        if (parts == 4)
         {
-            SplitTop(job.Weights, transform, transform.B, first, first + count);
+            Split4(data, size, TopNode, 1, roots);
         }
-
-        for (int part = first; part < first + count; part++)
+        else
         {
-            int offset = 2 * part * length;
-            int node = (parts * TopNode) + part;
-            Multiply(transform.A + offset, transform.B + offset, length, node, transform, hasWeights);
+            Split2(data, size, roots[2 * TopNode]);
         }
     }
 
-    /// <summary>a = a·b modulo x^length − roots[node], times the number of leaves. It leaves b split.</summary>
-    private static void Multiply(double* a, double* b, int length, int node, in Transform transform, bool isSplit)
+    private static void JoinTop(double* data, int size, int parts, Complex* roots, int from, int to)
     {
-        Complex* roots = transform.Roots;
+        if (parts == 4)
+        {
+            Join4(data, size, TopNode, 1, roots, from, to);
+        }
+        else
+        {
+            Join2(data, size, roots[2 * TopNode], from, to);
+        }
+    }
 
+    /// <summary>a = a·b modulo x^length − roots[node], times the number of leaves.</summary>
+    /// <remarks>It splits b in place, unless an earlier product has.</remarks>
+    private static void Multiply(double* a, double* b, int length, int node, int leaf, Complex* roots, bool isSplit)
+    {
         // Depth first, so that each piece is finished while it is in cache.
         if (length > CacheBlock)
         {
@@ -169,25 +249,25 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
             for (int i = 0; i < 4; i++)
             {
                 int offset = i * length / 2;
-                Multiply(a + offset, b + offset, length / 4, (4 * node) + i, transform, isSplit);
+                Multiply(a + offset, b + offset, length / 4, (4 * node) + i, leaf, roots, isSplit);
             }
 
-            Join4(a, length, node, 1, roots);
+            Join4(a, length, node, 1, roots, 0, length / 4);
             return;
         }
 
         // Within the cache, a level at a time: one call handles all of a level's pieces, whose nodes are consecutive.
         int pieces = 1;
-        for (; length / pieces > transform.Leaf; pieces *= 4)
+        for (; length / pieces > leaf; pieces *= 4)
         {
             Split4(a, length / pieces, node * pieces, pieces, roots);
             Split4(b, length / pieces, node * pieces, isSplit ? 0 : pieces, roots);
         }
 
-        MultiplyLeaves(a, b, transform.Leaf, pieces, roots + (node * pieces));
+        MultiplyLeaves(a, b, leaf, pieces, roots + (node * pieces));
         for (pieces /= 4; pieces >= 1; pieces /= 4)
         {
-            Join4(a, length / pieces, node * pieces, pieces, roots);
+            Join4(a, length / pieces, node * pieces, pieces, roots, 0, length / pieces / 4);
         }
     }
 
@@ -229,9 +309,17 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
         }
     }
 
-    /// <summary>Four times the inverse of <see cref="Split4"/>.</summary>
+    /// <summary>Four times the inverse of <see cref="Split4"/>, for a range of each quarter's coefficients.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Join4(double* data, nint length, nint firstNode, nint pieces, Complex* roots)
+    private static void Join4(
+        double* data,
+        nint length,
+        nint firstNode,
+        nint pieces,
+        Complex* roots,
+        nint from,
+        nint to
+    )
     {
         nint lanes = TLanes.Count;
         nint quarter = length / 2; // In doubles.
@@ -244,7 +332,7 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
             ComplexVector twiddle1 = new(inverse);
             ComplexVector twiddle2 = new(inverseSquared);
             ComplexVector twiddle3 = new(inverseCubed);
-            for (double* p = data; p < data + quarter; p += 2 * lanes)
+            for (double* p = data + (2 * from); p < data + (2 * to); p += 2 * lanes)
             {
                 ComplexVector remainder0 = new(p);
                 ComplexVector remainder1 = new(p + quarter);
@@ -264,84 +352,31 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
         }
     }
 
-    /// <summary>
-    /// The first split, straight from the real coefficients, of which it keeps some parts. In two parts it is the
-    /// remainders modulo x^(N/2) ∓ √i, and in four it is as <see cref="Split4"/>.
-    /// </summary>
+    /// <summary>Replaces a piece by its remainders modulo x^(length/2) ∓ root.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SplitTop(Reals source, in Transform transform, double* data, int firstPart, int endPart)
+    private static void Split2(double* data, nint length, Complex root)
     {
-        nint size = transform.Size;
-        int parts = PartsOf(transform.Size, transform.Leaf);
-        nint length = size / parts;
-        Complex s = transform.Roots[4 * TopNode];
-        Complex sSquared = transform.Roots[2 * TopNode];
-        ComplexVector twiddle1 = new(s);
-        ComplexVector twiddle2 = new(sSquared);
-        ComplexVector twiddle3 = new(s * sSquared);
-        for (nint j = 0; j < length; j += TLanes.Count)
+        ComplexVector twiddle = new(root);
+        for (double* p = data; p < data + length; p += 2 * TLanes.Count)
         {
-            double* p = data + (2 * j);
-            ComplexVector term0 = source.Load(j, size);
-            ComplexVector term2 = source.Load(j + (size / 2), size) * twiddle2;
-            ComplexVector evenSum = term0 + term2;
-            ComplexVector evenDifference = term0 - term2;
-            if (parts == 2)
-            {
-                evenSum.StoreIf(firstPart == 0, p);
-                evenDifference.StoreIf(endPart == 2, p + size);
-                continue;
-            }
-
-            ComplexVector term1 = source.Load(j + length, size) * twiddle1;
-            ComplexVector term3 = source.Load(j + (3 * length), size) * twiddle3;
-            ComplexVector oddSum = term1 + term3;
-            ComplexVector oddDifference = term1 - term3;
-            (evenSum + oddSum).StoreIf(firstPart == 0, p);
-            (evenSum - oddSum).StoreIf(firstPart <= 1 && endPart > 1, p + (2 * length));
-            evenDifference.PlusITimes(oddDifference).StoreIf(firstPart <= 2 && endPart > 2, p + (4 * length));
-            evenDifference.MinusITimes(oddDifference).StoreIf(endPart == 4, p + (6 * length));
+            ComplexVector low = new(p);
+            ComplexVector high = new ComplexVector(p + length) * twiddle;
+            (low + high).Store(p);
+            (low - high).Store(p + length);
         }
     }
 
-    /// <summary>The inverse of <see cref="SplitTop"/>, for a range of each part, straight into the result.</summary>
+    /// <summary>Twice the inverse of <see cref="Split2"/>, for a range of each half's coefficients.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void JoinTop(in Transform transform, nint from, nint to, Reals target)
+    private static void Join2(double* data, nint length, Complex root, nint from, nint to)
     {
-        nint size = transform.Size;
-        int parts = PartsOf(transform.Size, transform.Leaf);
-        nint length = size / parts;
-
-        // The joins leave out their divisions, which come to the number of leaves.
-        double scale = (double)transform.Leaf / size;
-        Complex inverse = Complex.Conjugate(transform.Roots[4 * TopNode]);
-        Complex inverseSquared = Complex.Conjugate(transform.Roots[2 * TopNode]);
-        ComplexVector twiddle0 = new(new Complex(scale, 0));
-        ComplexVector twiddle1 = new(scale * inverse);
-        ComplexVector twiddle2 = new(scale * inverseSquared);
-        ComplexVector twiddle3 = new(scale * inverse * inverseSquared);
-        for (nint j = from; j < to; j += TLanes.Count)
+        ComplexVector twiddle = new(Complex.Conjugate(root));
+        for (double* p = data + (2 * from); p < data + (2 * to); p += 2 * TLanes.Count)
         {
-            double* p = transform.A + (2 * j);
-            ComplexVector remainder0 = new(p);
-            ComplexVector remainder1 = new(p + (2 * length));
-            ComplexVector evenSum = remainder0 + remainder1;
-            ComplexVector oddSum = remainder0 - remainder1;
-            if (parts == 2)
-            {
-                target.Store(evenSum * twiddle0, j, size);
-                target.Store(oddSum * twiddle2, j + length, size);
-                continue;
-            }
-
-            ComplexVector remainder2 = new(p + (4 * length));
-            ComplexVector remainder3 = new(p + (6 * length));
-            ComplexVector evenDifference = remainder2 + remainder3;
-            ComplexVector oddDifferenceTimesI = remainder2 - remainder3;
-            target.Store((evenSum + evenDifference) * twiddle0, j, size);
-            target.Store(oddSum.MinusITimes(oddDifferenceTimesI) * twiddle1, j + length, size);
-            target.Store((evenSum - evenDifference) * twiddle2, j + (2 * length), size);
-            target.Store(oddSum.PlusITimes(oddDifferenceTimesI) * twiddle3, j + (3 * length), size);
+            ComplexVector low = new(p);
+            ComplexVector high = new(p + length);
+            (low + high).Store(p);
+            ((low - high) * twiddle).Store(p + length);
         }
     }
 
@@ -402,23 +437,111 @@ internal static unsafe partial class FftConvolution<TLanes, TVector>
         }
     }
 
+    /// <summary>Lays out real coefficients as a complex polynomial of a given size, padded with zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Pack(double* source, nint count, double* data, nint size)
+    {
+        nint lanes = TLanes.Count;
+        nint inWholeVectors = count / lanes * lanes;
+        for (nint j = 0; j < size; j += lanes)
+        {
+            TVector re = j < inWholeVectors ? TLanes.Load(source + j) : default;
+            TVector im = j + size < inWholeVectors ? TLanes.Load(source + j + size) : default;
+            new ComplexVector(re, im).Store(data + (2 * j));
+        }
+
+        for (nint j = inWholeVectors; j < count; j++)
+        {
+            data[OffsetOf(j, size)] = source[j];
+        }
+    }
+
+    /// <summary>Undoes <see cref="Pack"/> for a range of complex coefficients, and scales them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Unpack(double* data, nint size, nint from, nint to, double scale, double* target, nint count)
+    {
+        nint lanes = TLanes.Count;
+        nint inWholeVectors = count / lanes * lanes;
+        TVector factor = TLanes.All(scale);
+
+        // The real parts are the lower half of the real coefficients, and the imaginary parts the upper half.
+        for (nint half = 0; half < 2; half++)
+        {
+            nint offset = half * size;
+            for (nint j = from; j < to && j + offset < inWholeVectors; j += lanes)
+            {
+                TVector value = TLanes.Load(data + (2 * j) + (half * lanes));
+                TLanes.Store(TLanes.Multiply(factor, value), target + j + offset);
+            }
+
+            for (nint j = Math.Max(inWholeVectors, from + offset); j < count && j < to + offset; j++)
+            {
+                target[j] = scale * data[OffsetOf(j, size)];
+            }
+        }
+    }
+
+    /// <summary>Where a real coefficient lies in packed data.</summary>
+    private static nint OffsetOf(nint coefficient, nint size)
+    {
+        nint vectorStart = 2 * (coefficient % size / TLanes.Count * TLanes.Count);
+        nint lane = coefficient % TLanes.Count;
+        nint half = coefficient / size;
+        return vectorStart + lane + (half * TLanes.Count);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double* AlignToCacheLine(double* address) =>
         (double*)(((nuint)address + (CacheLineBytes - 1)) & ~(nuint)(CacheLineBytes - 1));
 
-    private readonly record struct Job(Reals Signal, Reals Weights, Reals Result);
-
-    /// <summary>The two factors of one size, in scratch memory.</summary>
-    private readonly struct Transform(double* memory, int size, int leaf, Complex* roots)
+    /// <summary>A vector of complex numbers. In memory the real parts come first, then the imaginary.</summary>
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly struct ComplexVector(TVector re, TVector im)
     {
-        public double* A => AlignToCacheLine(memory);
+        private readonly TVector _re = re;
+        private readonly TVector _im = im;
 
-        public double* B => A + (2 * size) + FactorGap;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ComplexVector(double* source)
+            : this(TLanes.Load(source), TLanes.Load(source + TLanes.Count)) { }
 
-        public int Size => size;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ComplexVector(Complex value)
+            : this(TLanes.All(value.Real), TLanes.All(value.Imaginary)) { }
 
-        public int Leaf => leaf;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ComplexVector operator +(ComplexVector a, ComplexVector b) =>
+            new(TLanes.Add(a._re, b._re), TLanes.Add(a._im, b._im));
 
-        public Complex* Roots => roots;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ComplexVector operator -(ComplexVector a, ComplexVector b) =>
+            new(TLanes.Subtract(a._re, b._re), TLanes.Subtract(a._im, b._im));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ComplexVector operator *(ComplexVector a, ComplexVector b) =>
+            new(
+                TLanes.Subtract(TLanes.Multiply(a._re, b._re), TLanes.Multiply(a._im, b._im)),
+                TLanes.MultiplyAdd(a._re, b._im, TLanes.Multiply(a._im, b._re))
+            );
+
+        /// <summary>this + i·other.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ComplexVector PlusITimes(ComplexVector other) =>
+            new(TLanes.Subtract(_re, other._im), TLanes.Add(_im, other._re));
+
+        /// <summary>this − i·other.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ComplexVector MinusITimes(ComplexVector other) =>
+            new(TLanes.Add(_re, other._im), TLanes.Subtract(_im, other._re));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(double* target) => Store(target, TLanes.Count);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(double* target, nint imaginaryOffset)
+        {
+            TLanes.Store(_re, target);
+            TLanes.Store(_im, target + imaginaryOffset);
+        }
     }
 }
