@@ -10,7 +10,9 @@ internal sealed class LoadedBuild(string folder) : AssemblyLoadContext
     /// <summary>A process can hold only one copy of OR-Tools' native code, so all builds share this one's.</summary>
     private const string SharedPrefix = "Google.";
 
-    /// <summary>The jobs that a method of <see cref="ReleaseJobs"/> makes, bound to the libraries in a folder.</summary>
+    /// <summary>
+    /// The jobs that a method of <see cref="ReleaseJobs"/> makes, bound to the libraries in a folder.
+    /// </summary>
     public static OrderedDictionary<string, Func<double>> Jobs(string folder, string method)
     {
         if (!File.Exists(Path.Combine(folder, "MultiStage.dll")))

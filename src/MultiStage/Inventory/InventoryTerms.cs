@@ -76,7 +76,9 @@ internal sealed class InventoryTerms
 
     public double[] Fixed { get; }
 
-    /// <summary>The largest allowed order: infinite if there is none, and zero where it would arrive too late.</summary>
+    /// <summary>
+    /// The largest allowed order: infinite if there is none, and zero where it would arrive too late.
+    /// </summary>
     public double[] Capacity { get; }
 
     /// <summary>The periods that an order takes to reach the shop.</summary>

@@ -3,7 +3,9 @@ using MultiStage.Formats;
 
 namespace MultiStage.Tests;
 
-/// <summary>Random model files that are small enough for <see cref="PlainMdp"/>, with any mix of the features.</summary>
+/// <summary>
+/// Random model files that are small enough for <see cref="PlainMdp"/>, with any mix of the features.
+/// </summary>
 internal static class SmallModels
 {
     /// <summary>Tries a property on random models. A failure shows the model's file.</summary>

@@ -117,12 +117,16 @@ internal sealed class CappedBasestock
         };
     }
 
-    private static string Stake(double cost, double? bound) =>
-        bound is { } lower && cost > 0
-            ? Text.Of(
-                $" No policy costs less than {lower:G6}, so at most about {Math.Max(0, 1 - (lower / cost)):0.#%} of it could be saved."
-            )
-            : "";
+    private static string Stake(double cost, double? bound)
+    {
+        if (bound is not { } lower || cost <= 0)
+        {
+            return "";
+        }
+
+        double share = Math.Max(0, 1 - (lower / cost));
+        return Text.Of($" No policy costs less than {lower:G6}, so at most about {share:0.#%} could be saved.");
+    }
 
     private static Clock PartOf(Clock clock) => clock.AtMost(ShareOfTime * clock.SecondsLeft);
 

@@ -64,7 +64,9 @@ public sealed class DpSolution : Solution
     /// <summary>That heuristic's simulated cost.</summary>
     public Estimate? Simulated { get; internal init; }
 
-    /// <summary>For a model with a target: the service that the policy gives, and the shortage cost behind it.</summary>
+    /// <summary>
+    /// For a model with a target: the service that the policy gives, and the shortage cost behind it.
+    /// </summary>
     public ServiceResult? Service { get; internal init; }
 
     /// <summary>Whether a policy was found.</summary>

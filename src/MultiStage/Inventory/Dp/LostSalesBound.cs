@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace MultiStage;
 
-/// <summary>Proved lower bounds on the cost of lost sales with a lead time, for a pipeline too large to solve.</summary>
+/// <summary>
+/// Proved lower bounds on the cost of lost sales with a lead time, for a pipeline too large to solve.
+/// </summary>
 /// <remarks>Each leaves out fixed costs and order sizes, which can only add to the cost.</remarks>
 internal static class LostSalesBound
 {
@@ -11,7 +13,8 @@ internal static class LostSalesBound
     private const double WeightLeftOut = 1e-4;
     private const int MostPeriods = 5000;
 
-    // A shorter pipeline is solved if it takes no more multiply-adds than this, about a second. None is past the second.
+    // A shorter pipeline is solved if it takes no more multiply-adds than this, about a second. None is past the
+    // second.
     private const double MostWork = 2e9;
     private const int LongestLead = 12;
 
@@ -34,7 +37,9 @@ internal static class LostSalesBound
         return new[] { new NewsvendorBound(cut, settings).Find(), WithShorterLead(toShorten, settings) }.Max();
     }
 
-    /// <summary>With a shorter lead time, one could still order as before and hold each order back for a while.</summary>
+    /// <summary>
+    /// With a shorter lead time, one could still order as before and hold each order back for a while.
+    /// </summary>
     private static double? WithShorterLead(InventoryModel model, PassSettings settings)
     {
         var chain = DemandChain.Of(model)!;

@@ -4,13 +4,13 @@ namespace MultiStage;
 /// <remarks>
 /// <para>
 /// Give each period a price P for what arrives in it, no higher than the true one. What arrives is the demand, less the
-/// lost sales, plus the rise in stock. So the cost is at least Σ P·demand, plus H for each unit held and B for each sale
-/// lost, where the prices are chosen to leave neither negative.
+/// lost sales, plus the rise in stock. So the cost is at least Σ P·demand, plus H for each unit held and B for each
+/// sale lost, where the prices are chosen to leave neither negative.
 /// </para>
 /// <para>
 /// All that arrives in a window of up to a lead time plus one periods was ordered before the window began. The stock
-/// at its end less the sales lost within it is that supply less the window's demand, as for a newsvendor. Each lost sale
-/// shares its B among the windows that hold it (Janakiraman, Seshadri and Shanthikumar 2007).
+/// at its end less the sales lost within it is that supply less the window's demand, as for a newsvendor. Each lost
+/// sale shares its B among the windows that hold it (Janakiraman, Seshadri and Shanthikumar 2007).
 /// </para>
 /// </remarks>
 internal sealed class NewsvendorBound

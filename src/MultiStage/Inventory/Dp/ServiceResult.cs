@@ -16,6 +16,8 @@ public sealed class ServiceResult
     /// <summary>The share of demand that is met from stock in its own period.</summary>
     public double FillRate { get; }
 
-    /// <summary>The lowest cost of a unit owed for a period, or of a lost sale, whose best policy meets the target.</summary>
+    /// <summary>
+    /// The lowest cost of a unit owed for a period, or of a lost sale, whose best policy meets the target.
+    /// </summary>
     public double ShortageCost { get; }
 }

@@ -17,7 +17,8 @@ internal sealed class TargetSearch(
 )
 {
     // The relative width at which a bracket is narrow enough: under whole-number demand the cost is where one policy
-    // gives way to another, under continuous demand it moves a level by little, as it does a pipeline's many orders, and a heuristic's service is noisy.
+    // gives way to another, under continuous demand it moves a level by little, as it does a pipeline's many orders,
+    // and a heuristic's service is noisy.
     private const double ExactWidth = 1e-7;
     private const double ContinuousWidth = 1e-4;
     private const double HeuristicWidth = 1e-2;
@@ -35,8 +36,8 @@ internal sealed class TargetSearch(
     // Under a time limit, the search leaves the rest for measuring the policy that it ends with.
     private const double ShareOfTime = 0.85;
 
-    // The first steps away from a guess, and from the cost that a coarser grid found. Each next one is the last squared,
-    // up to the first of these.
+    // The first steps away from a guess, and from the cost that a coarser grid found. Each next one is the last
+    // squared, up to the first of these.
     private const double WideStep = 4;
     private const double NarrowStep = 1.01;
 
@@ -88,7 +89,8 @@ internal sealed class TargetSearch(
         if (_isShortOfCapacity && !_terms.LosesSales)
         {
             throw new ArgumentException(
-                $"capacity is no more than the mean demand, so the backlog is never cleared and no {TargetName} can be kept up."
+                "capacity is no more than the mean demand, "
+                    + $"so the backlog is never cleared and no {TargetName} can be kept up."
             );
         }
 
@@ -166,7 +168,9 @@ internal sealed class TargetSearch(
         return false;
     }
 
-    /// <summary>A level moves with the cost's distance from a price, so a bracket must be narrow beside every such.</summary>
+    /// <summary>
+    /// A level moves with the cost's distance from a price, so a bracket must be narrow beside every such.
+    /// </summary>
     private bool IsNarrow(double low, double high, DpSolution solution)
     {
         double width =
@@ -241,7 +245,9 @@ internal sealed class TargetSearch(
         }
     }
 
-    /// <summary>What one more unit in stock in every period adds to the value: its holding, and the sales that it saves.</summary>
+    /// <summary>
+    /// What one more unit in stock in every period adds to the value: its holding, and the sales that it saves.
+    /// </summary>
     private double CostPerUnit(DpSolution solution)
     {
         double sold = _terms.LosesSales ? 1 - _measure.ServiceLevel(solution) : 0;
@@ -251,8 +257,8 @@ internal sealed class TargetSearch(
     }
 
     /// <summary>
-    /// What a finer grid could save: the value's fall to the last policy that missed the target, but no more than a step
-    /// of stock costs, since a larger fall is a true jump.
+    /// What a finer grid could save: the value's fall to the last policy that missed the target, but no more than a
+    /// step of stock costs, since a larger fall is a true jump.
     /// </summary>
     private double ErrorOfLevels(DpSolution solution, double value)
     {

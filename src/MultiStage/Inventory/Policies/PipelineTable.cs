@@ -47,7 +47,9 @@ internal sealed class PipelineTable(double step, PipelineStates states, ushort[]
         return new PipelineTable(step, states, orders);
     }
 
-    /// <summary>Every state in which something is ordered, and the two lowest stocks, which show a reader the step.</summary>
+    /// <summary>
+    /// Every state in which something is ordered, and the two lowest stocks, which show a reader the step.
+    /// </summary>
     public override IEnumerable<OrderRow> Rows()
     {
         var state = new int[states.Dimensions];

@@ -132,7 +132,8 @@ internal readonly record struct RunLength(int Periods, int WarmUp = 0)
         double toCatchUp = Math.Pow(deviation / drift, 2);
         if (terms.LosesSales)
         {
-            // Stock then wanders between nothing and a level, whose square is the variance times the ratio of the costs.
+            // Stock then wanders between nothing and a level, whose square is the variance times the ratio of the
+            // costs.
             double target = model.ServiceLevel ?? model.FillRate ?? 0;
             double ratio = Math.Max(terms.Shortage.Max() / holding, Math.Pow(deviation / mean / (1 - target), 2));
             toCatchUp = double.MinNumber(toCatchUp, ratio / WanderingRate);

@@ -55,7 +55,9 @@ internal sealed class TreeRun
 
     public double ExpectedCost { get; }
 
-    /// <summary>What a policy costs on a tree. A chain's is followed along each scenario, and takes no measure.</summary>
+    /// <summary>
+    /// What a policy costs on a tree. A chain's is followed along each scenario, and takes no measure.
+    /// </summary>
     public static double CostOf(InventoryModel model, TreeDemand demand, InventoryPolicy policy, IRiskMeasure? nested)
     {
         if (model.Chain.Count == 0)

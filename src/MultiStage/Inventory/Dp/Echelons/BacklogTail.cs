@@ -115,7 +115,9 @@ internal sealed class BacklogTail(Echelon echelon, int firstTrueIndex)
         return Math.Log(sum) + (theta * (demand.Low + last));
     }
 
-    /// <summary>The sum of E exp(θ·(Z − depth)) over the periods, by their weights; infinite if it has no bound.</summary>
+    /// <summary>
+    /// The sum of E exp(θ·(Z − depth)) over the periods, by their weights; infinite if it has no bound.
+    /// </summary>
     private double Visits(double theta, double safe, double depth)
     {
         var terms = echelon.Terms;

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace MultiStage;
 
-/// <summary>Takes from one echelon's last sweep its rules, its first decision, and what the next echelon needs.</summary>
+/// <summary>
+/// Takes from one echelon's last sweep its rules, its first decision, and what the next echelon needs.
+/// </summary>
 /// <param name="echelon">The echelon.</param>
 /// <param name="firstTrueIndex">The lowest index whose order a policy can place.</param>
 /// <param name="highestReached">The highest index that the policy reaches. It orders nothing above that.</param>
@@ -98,7 +100,9 @@ internal sealed class EchelonAnswer(Echelon echelon, int firstTrueIndex, int hig
         return _terms.IsChain ? rule with { Place = echelon.Place + 1 } : rule;
     }
 
-    /// <summary>The index below which each order is just that of a pack higher, with one more pack if it fits.</summary>
+    /// <summary>
+    /// The index below which each order is just that of a pack higher, with one more pack if it fits.
+    /// </summary>
     private int FirstTelling(EchelonPeriod period, ReadOnlySpan<double> orders)
     {
         int pack = (int)Math.Clamp(echelon.Sizes.InSteps(echelon.Step).Pack, 1, orders.Length);

@@ -30,7 +30,9 @@ internal sealed class EchelonPass(Echelon shop, bool isExact) : IPass
     /// <summary>The value so far, which after a failure at the floor is still that of the range.</summary>
     public double Value { get; private set; }
 
-    /// <summary>Given the value, an estimate of what the floor hides, for use where no bound on that is small enough.</summary>
+    /// <summary>
+    /// Given the value, an estimate of what the floor hides, for use where no bound on that is small enough.
+    /// </summary>
     public Func<double, double>? EstimateBelowFloor { get; init; }
 
     public GridPass? Run()
@@ -164,7 +166,9 @@ internal sealed class EchelonPass(Echelon shop, bool isExact) : IPass
             : [.. stockCosts.Select((own, t) => new EchelonPeriod(echelon, t, own, prices, _algebra))];
     }
 
-    /// <summary>A place that orders up to the top takes all that it can get, which is at most the chain's stock.</summary>
+    /// <summary>
+    /// A place that orders up to the top takes all that it can get, which is at most the chain's stock.
+    /// </summary>
     private OrderRule WithinReach(OrderRule rule) =>
         rule.Place < _terms.Places.Length && rule.OrderUpTo >= (shop.Top - 1) * shop.Step
             ? rule with

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace MultiStage;
 
-/// <summary>One period of one echelon: all of G that does not depend on later values, and the way to the rest.</summary>
+/// <summary>
+/// One period of one echelon: all of G that does not depend on later values, and the way to the rest.
+/// </summary>
 /// <remarks>
 /// Values are held as U(t, y) = V(t, y) + u(t)·y, where u is <see cref="EdgePrices.Below"/>. So U is constant below
 /// the range, and only what it gains on that has to be convolved with the demand.
@@ -60,7 +62,9 @@ internal sealed class EchelonPeriod
     /// <summary>By new state.</summary>
     public GridLaw[] Demand { get; }
 
-    /// <summary>By new state: the probabilities from the lowest demand on, at least as far as the range is wide.</summary>
+    /// <summary>
+    /// By new state: the probabilities from the lowest demand on, at least as far as the range is wide.
+    /// </summary>
     public double[][] Masses { get; }
 
     /// <summary>The capacity, in steps.</summary>

@@ -81,7 +81,9 @@ internal sealed class EchelonSweep : ISeason
     /// <summary>The lowest index whose order is one that a policy can place.</summary>
     public int FirstTrueIndex => _echelon.Sizes.AllowAny || _echelon.Terms.LosesSales ? 0 : _remainders.Spacing;
 
-    /// <summary>After a sweep: the highest index that its policy reaches from the start; null if that is the top.</summary>
+    /// <summary>
+    /// After a sweep: the highest index that its policy reaches from the start; null if that is the top.
+    /// </summary>
     public int? HighestReached { get; private set; }
 
     // An echelon below the last is convex, so a top that it does not order up to loses nothing. One that it does is

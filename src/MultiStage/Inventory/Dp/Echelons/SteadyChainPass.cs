@@ -35,7 +35,9 @@ internal sealed class SteadyChainPass(InventoryTerms terms, Law law, double step
         && double.IsInfinity(terms.Capacity[0])
         && chain.Labels is null;
 
-    /// <summary>Null if some place has no level nearby, as when it is no dearer to hold stock there than above.</summary>
+    /// <summary>
+    /// Null if some place has no level nearby, as when it is no dearer to hold stock there than above.
+    /// </summary>
     public GridPass? Run()
     {
         var rules = new OrderRule[terms.Places.Length];

@@ -6,8 +6,9 @@ namespace MultiStage;
 /// </summary>
 /// <remarks>
 /// This is all that a pass on one stock knows of ordering. A new restriction on orders is a subclass, named in
-/// <see cref="Of(double, double, OrderSizes)"/>, and a feature in <see cref="EchelonRecursion.Capability"/>. If it breaks K-convexity,
-/// <see cref="InventoryTerms.IsKConvex"/> must say so; and its quantities belong in <see cref="GridRecursion.Marks"/>.
+/// <see cref="Of(double, double, OrderSizes)"/>, and a feature in <see cref="EchelonRecursion.Capability"/>. If it
+/// breaks K-convexity, <see cref="InventoryTerms.IsKConvex"/> must say so; and its quantities belong in
+/// <see cref="GridRecursion.Marks"/>.
 /// </remarks>
 internal abstract class OrderChoice(double fixedCost)
 {

@@ -1,6 +1,8 @@
 namespace MultiStage;
 
-/// <summary>Shows that a cap on an endless pipeline's stock loses next to nothing, though orders have a fixed cost.</summary>
+/// <summary>
+/// Shows that a cap on an endless pipeline's stock loses next to nothing, though orders have a fixed cost.
+/// </summary>
 /// <remarks>
 /// <para>
 /// Let a policy that would pass the cap order up to it, and hold back the rest, to be sent with no second fixed cost as
@@ -16,7 +18,9 @@ namespace MultiStage;
 /// <param name="Allowance">The most by which the cap can raise the value.</param>
 internal sealed record CapProof(int LeastSize, double Allowance)
 {
-    /// <summary>Null if holding an order back could cost more or be barred, or no cap within the size will do.</summary>
+    /// <summary>
+    /// Null if holding an order back could cost more or be barred, or no cap within the size will do.
+    /// </summary>
     /// <param name="terms">An endless model.</param>
     /// <param name="chain">Its demand, which lies on the grid.</param>
     /// <param name="step">The grid's step.</param>
@@ -70,7 +74,9 @@ internal sealed record CapProof(int LeastSize, double Allowance)
         return terms.Unit[t] + holding >= terms.Discount * terms.Unit[terms.After(t, 1)!.Value];
     }
 
-    /// <summary>E[D − x]⁺ for the demand from an order until its arrival, for each period and state of demand.</summary>
+    /// <summary>
+    /// E[D − x]⁺ for the demand from an order until its arrival, for each period and state of demand.
+    /// </summary>
     private static List<GridCurve> Shortfalls(InventoryTerms terms, CurveAlgebra algebra, long top)
     {
         List<GridCurve> all = [];

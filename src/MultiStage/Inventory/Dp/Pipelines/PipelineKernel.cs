@@ -17,8 +17,8 @@ namespace MultiStage;
 /// Q(y, a) = Q(y − 1, a + 1) + Prob(D ≥ y)·(V(a) − V(a + 1))
 /// </code>
 /// <para>
-/// So each state and order costs one multiply-add, however widely demand spreads. The lanes of a vector hold consecutive
-/// sums y + a, and the table has a vector for each new state of demand, block of lanes and order.
+/// So each state and order costs one multiply-add, however widely demand spreads. The lanes of a vector hold
+/// consecutive sums y + a, and the table has a vector for each new state of demand, block of lanes and order.
 /// </para>
 /// </remarks>
 /// <param name="period">The period.</param>
@@ -60,8 +60,8 @@ internal sealed unsafe class PipelineKernel(
     public bool ReachedTop { get; private set; }
 
     /// <summary>
-    /// If set, an order up to the top also counts as reaching it where it would be best with this much off, and with its
-    /// fixed cost paid even if it is zero. Every order must be allowed.
+    /// If set, an order up to the top also counts as reaching it where it would be best with this much off, and with
+    /// its fixed cost paid even if it is zero. Every order must be allowed.
     /// </summary>
     public (double Off, double FixedCost)? FillingBar { get; init; }
 
