@@ -75,7 +75,7 @@ internal sealed class PipelinePass : IPass, ISeason
 
     public GridPass? Run()
     {
-        var iterate = _terms.IsEndless ? new ValueIteration(this, _chain, _settings).Run() : null;
+        var iterate = _terms.IsEndless ? new ValueIteration(this, _chain, _settings).Run(Start()) : null;
         double[] now = GC.AllocateUninitializedArray<double>(States);
         List<OrderRule> rules = [];
         if (!TrySweep(iterate?.Values ?? new double[States], now, _settings.Replay is null ? rules : null))
@@ -104,6 +104,24 @@ internal sealed class PipelinePass : IPass, ISeason
     {
         var (least, most) = Extremes.Of(change);
         return new Bounds(least, most);
+    }
+
+    /// <summary>Values that are nearly right already, if there is a quick way to them.</summary>
+    private double[]? Start()
+    {
+        if (SmallOrderSeason.Start(_terms, _chain, Prepare(0).Period, _states, _step, _settings) is not { } values)
+        {
+            return null;
+        }
+
+        double[] next = GC.AllocateUninitializedArray<double>(States);
+        for (int period = 1; period < _terms.Lead; period++)
+        {
+            Sweep(values, next);
+            (values, next) = (next, values);
+        }
+
+        return values;
     }
 
     /// <summary>False if a finite horizon ran out of time, or rules are wanted and the top is too low.</summary>

@@ -75,9 +75,10 @@ internal sealed class ValueIteration(ISeason season, DemandChain demand, PassSet
     private double _spreadAtFirst = double.PositiveInfinity;
 
     /// <summary>The last iterate, whose bounds are still apart if they stalled or the time ran out.</summary>
-    public Iterate Run()
+    /// <param name="start">The first values, which it takes over; zeros by default.</param>
+    public Iterate Run(double[]? start = null)
     {
-        var values = new double[season.States];
+        double[] values = start ?? new double[season.States];
         double[] next = GC.AllocateUninitializedArray<double>(season.States);
         double bestWidth = double.PositiveInfinity;
         long lastProgress = 0;
