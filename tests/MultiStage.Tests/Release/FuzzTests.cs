@@ -69,6 +69,7 @@ public sealed partial class FuzzTests : IDisposable
     [InlineData("trees/correlated.json", "tree generate {} --branching 3 --sampling moments")]
     [InlineData("tests/fixtures/1/model.json", "solve {} --time-limit 1")]
     [InlineData("trees/prices.json", "tree generate {} --branching 3,2 --sampling sobol")]
+    [InlineData("trees/cases.json", "solve {} --time-limit 1")]
     [InlineData("tests/fixtures/2/chain.json", "solve {} --time-limit 1")]
     [InlineData("tests/fixtures/1/process.json", "tree generate {} --branching 4 --sampling quantize")]
     [InlineData("trees/farm.cor", "solve {} --time-limit 1")]
@@ -94,6 +95,7 @@ public sealed partial class FuzzTests : IDisposable
             [
                 .. Directory.GetFiles(Files.InRepository("trees")),
                 .. Directory.GetFiles(Files.InRepository("tests/fixtures/1")),
+                source,
             ],
             file => File.Copy(file, _scratch.PathOf(Path.GetFileName(file)), true)
         );
