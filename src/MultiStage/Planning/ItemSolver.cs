@@ -17,6 +17,10 @@ internal static class ItemSolver
     private const double WantedPipelinePoints = 24;
     private const double FewestPipelinePoints = 16;
 
+    // A pipeline of more steps than this, a few milliseconds, is too slow for a catalogue. On the few points that it
+    // could have, a long one is no better than the heuristic either.
+    private const double PipelineWorkPerPeriod = 2e6;
+
     // Rounding a step down adds points. A pipeline leaves room for twice as many, and accepts half as many again.
     private const double PipelineRoom = 2;
     private const double MostPipelineRefinement = 1.5;
@@ -39,6 +43,7 @@ internal static class ItemSolver
             Step = ChooseStep(model, laws, wholeUnits),
             Threads = 1,
             OrHeuristic = true,
+            PipelineWork = PipelineWorkPerPeriod * model.Periods,
         };
         var solution = DynamicProgram.Solve(model, options, null, cancellationToken);
         if (!solution.HasPolicy)
@@ -65,7 +70,11 @@ internal static class ItemSolver
 
     private static double? PipelineStep(InventoryModel model, bool wholeUnits)
     {
-        var pipeline = new PipelineRecursion(model.Terms(), DemandChain.Of(model)!);
+        var pipeline = new PipelineRecursion(
+            model.Terms(),
+            DemandChain.Of(model)!,
+            PipelineWorkPerPeriod * model.Periods
+        );
         double exponent = Math.Max(LeastPipelineExponent, model.LeadTime);
         double wantedPoints = Math.Max(WantedPipelinePoints, Math.Pow(PipelineStates, 1.0 / exponent));
         double points = Math.Min(pipeline.MostPoints / PipelineRoom, wantedPoints);
