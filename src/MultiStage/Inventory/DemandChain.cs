@@ -122,6 +122,9 @@ internal sealed record DemandChain(Law[][] Laws, double[][][] Moves, double[][]?
         return periods / 2.0;
     }
 
+    /// <summary>For a season that repeats: the mean demand per period, in the long run.</summary>
+    public double LongRunMean() => Means(LongRunStart()).Average();
+
     /// <summary>Each period's mean demand, given the probability of each state before the first.</summary>
     public double[] Means(double[] start)
     {

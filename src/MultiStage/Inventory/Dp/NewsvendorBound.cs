@@ -150,11 +150,7 @@ internal sealed class NewsvendorBound
         {
             double held = Math.Max(0, HeldCost(prices, window.End - 1));
             double lost = window.Min(t => LostCost(prices, t)) / length;
-            GridCurve[] costs = [algebra.StockCost(held, lost)];
-            foreach (int t in window.Reverse())
-            {
-                costs = algebra.Expect(t, costs.InState, top);
-            }
+            var costs = algebra.ExpectOver(window.Start, window.Count, [algebra.StockCost(held, lost)], top);
 
             // A curve that still falls at the top has its least beyond it.
             double onGrid = costs

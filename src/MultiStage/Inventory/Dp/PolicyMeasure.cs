@@ -54,9 +54,7 @@ internal sealed class PolicyMeasure(InventoryModel model, PassSettings settings)
             return Simulate(solution).FillRate;
         }
 
-        double demand = _free.IsEndless
-            ? _chain.Means(_chain.LongRunStart()).Average()
-            : _chain.Means(_chain.Start()).Skip(_free.Lead).Sum();
+        double demand = _free.IsEndless ? _chain.LongRunMean() : _chain.Means(_chain.Start()).Skip(_free.Lead).Sum();
         return demand > 0 ? ShareWithout(ReplayTally.UnmetDemand, solution, demand) : 1;
     }
 

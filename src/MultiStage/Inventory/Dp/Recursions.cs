@@ -28,7 +28,7 @@ internal static class Recursions
             return null;
         }
 
-        double demand = chain.Means(chain.LongRunStart()).Average();
+        double demand = chain.LongRunMean();
         if (demand == 0)
         {
             return $"With infinite periods and demand that stops, the cost depends only on the start. Give {WayOut}";

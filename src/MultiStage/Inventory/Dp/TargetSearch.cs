@@ -113,11 +113,8 @@ internal sealed class TargetSearch(
         return DpSolution.WithoutPolicy([isFinished ? unmet : outOfTime], settings.Clock);
     }
 
-    private static bool IsShortOfCapacity(InventoryModel model)
-    {
-        var chain = DemandChain.Of(model)!;
-        return model.IsEndless && model.Terms().Capacity.Sum() <= chain.Means(chain.LongRunStart()).Sum();
-    }
+    private static bool IsShortOfCapacity(InventoryModel model) =>
+        model.IsEndless && model.Terms().Capacity.Average() <= DemandChain.Of(model)!.LongRunMean();
 
     /// <summary>The margin over the price at which a newsvendor's chance of no stock-out is the target.</summary>
     private double GuessMargin()

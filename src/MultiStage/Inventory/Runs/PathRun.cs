@@ -4,8 +4,8 @@ namespace MultiStage;
 /// <remarks>It holds one path at a time: set it with <see cref="Draw"/> or <see cref="Use"/>, then follow it.</remarks>
 internal sealed class PathRun
 {
-    // Falling short by less than this share of the demand is rounding, and no stock-out.
-    private const double StockOutTolerance = 1e-12;
+    /// <summary>Falling short by less than this share of the demand is rounding, and no stock-out.</summary>
+    public const double StockOutTolerance = 1e-12;
 
     private readonly InventoryModel _model;
     private readonly InventoryTerms _terms;

@@ -116,7 +116,7 @@ internal readonly record struct RunLength(int Periods, int WarmUp = 0)
     /// <summary>About how many periods a good policy takes to forget its start.</summary>
     private static double Memory(InventoryModel model, InventoryTerms terms, DemandChain chain)
     {
-        double mean = chain.Means(chain.LongRunStart()).Average();
+        double mean = chain.LongRunMean();
         if (mean == 0)
         {
             return 0;

@@ -33,12 +33,7 @@ internal sealed class EchelonCosts(Echelon echelon, CurveAlgebra algebra, GridCu
             return [OnRange(algebra.Zero, 1)];
         }
 
-        var costs = OnArrival(arrival);
-        for (int later = echelon.Lead - 1; later >= 0; later--)
-        {
-            costs = algebra.Expect(_terms.After(t, later)!.Value, costs.InState, echelon.Top);
-        }
-
+        var costs = algebra.ExpectOver(t, echelon.Lead, OnArrival(arrival), echelon.Top);
         return Array.ConvertAll(costs, cost => OnRange(cost, Math.Pow(_terms.Discount, echelon.Lead)));
     }
 

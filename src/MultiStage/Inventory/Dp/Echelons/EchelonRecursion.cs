@@ -136,7 +136,7 @@ internal sealed class EchelonRecursion : GridRecursion
             return 0;
         }
 
-        double drift = Terms.Capacity.Average() - _chain.Means(_chain.LongRunStart()).Average();
+        double drift = Terms.Capacity.Average() - _chain.LongRunMean();
         return drift > 0 ? Laws.Average(law => Math.Pow(StockReach.Deviation(law), 2)) / (2 * drift) : 0;
     }
 }

@@ -80,6 +80,17 @@ internal sealed class CurveAlgebra(DemandChain chain, double step, PassSettings 
     public GridCurve[] Expect(int t, Func<int, GridCurve> after, long top) =>
         ExpectSum(t, state => [(after(state), 1)], top);
 
+    /// <summary><see cref="Expect"/> over a run of periods from index t, which may go round a season.</summary>
+    public GridCurve[] ExpectOver(int t, int periods, GridCurve[] after, long top)
+    {
+        for (int later = periods - 1; later >= 0; later--)
+        {
+            after = Expect((t + later) % chain.Laws.Length, after.InState, top);
+        }
+
+        return after;
+    }
+
     /// <summary><see cref="Expect"/> of a weighted sum of curves, which is never itself made.</summary>
     public GridCurve[] ExpectSum(int t, Func<int, (GridCurve Curve, double Weight)[]> after, long top)
     {

@@ -19,9 +19,6 @@ internal enum ReplayTally
 /// <param name="Tally">What to add up. Service needs a model of no costs.</param>
 internal sealed record Replay(InventoryPolicy Policy, int Points, ReplayTally Tally)
 {
-    // Demand that passes the stock by this share is rounding, and no stock-out.
-    private const double StockOutTolerance = 1e-12;
-
     public bool CountsService => Tally != ReplayTally.Cost;
 
     /// <summary>Whether service counts in period index t, as it does if an order can reach it.</summary>
@@ -36,7 +33,7 @@ internal sealed record Replay(InventoryPolicy Policy, int Points, ReplayTally Ta
             double stock = point * step;
             misses[point] =
                 Tally == ReplayTally.StockOuts
-                    ? 1 - demand.Cdf(stock * (1 + StockOutTolerance))
+                    ? 1 - demand.Cdf(stock * (1 + PathRun.StockOutTolerance))
                     : demand.ExpectedExcess(stock);
         }
 

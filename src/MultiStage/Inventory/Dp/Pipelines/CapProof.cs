@@ -79,18 +79,12 @@ internal sealed record CapProof(int LeastSize, double Allowance)
     /// </summary>
     private static List<GridCurve> Shortfalls(InventoryTerms terms, CurveAlgebra algebra, long top)
     {
-        List<GridCurve> all = [];
-        for (int t = 0; t < terms.Periods; t++)
-        {
-            GridCurve[] shortfalls = [algebra.StockCost(holding: 0, shortage: 1)];
-            for (int later = terms.Lead; later >= 0; later--)
-            {
-                shortfalls = algebra.Expect(terms.After(t, later)!.Value, shortfalls.InState, top);
-            }
-
-            all.AddRange(shortfalls);
-        }
-
-        return all;
+        GridCurve[] shortfall = [algebra.StockCost(holding: 0, shortage: 1)];
+        return
+        [
+            .. Enumerable
+                .Range(0, terms.Periods)
+                .SelectMany(t => algebra.ExpectOver(t, terms.Lead + 1, shortfall, top)),
+        ];
     }
 }

@@ -122,13 +122,7 @@ internal sealed class GeneralPass : BackwardPass
         }
 
         GridCurve[] costs = [_algebra.StockCost(Terms.Holding[arrival], Terms.Shortage[arrival])];
-        for (int period = arrival; period > t; period--)
-        {
-            var after = costs;
-            costs = _algebra.Expect(period, state => after.InState(state), _windows[t].Top);
-        }
-
-        return costs;
+        return _algebra.ExpectOver(t + 1, Terms.Lead, costs, _windows[t].Top);
     }
 
     /// <summary>G, listed from low enough that W is a line below its first point, or no stock can be lower.</summary>
