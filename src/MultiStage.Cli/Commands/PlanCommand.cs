@@ -9,7 +9,7 @@ internal static class PlanCommand
     private static readonly Argument<string> Sales = new("SALES")
     {
         Description =
-            "A sales history, as CSV or xlsx: items in rows, in columns, or as lines of item, date and quantity.",
+            "A sales history, as CSV, xlsx or Parquet: items in rows, in columns, or as lines of item, date and quantity.",
     };
 
     private static readonly Option<string?> Model = Flag.Path(
@@ -19,7 +19,7 @@ internal static class PlanCommand
 
     private static readonly Option<string?> Items = Flag.Path(
         "--items",
-        "A table of items' own costs, lead time and stock."
+        "A table of items' own costs or target, lead time, packs and stock."
     );
 
     private static readonly Option<string?> Forecast = Flag.Path(
@@ -29,7 +29,7 @@ internal static class PlanCommand
 
     private static readonly Option<int?> Backtest = Flag.Whole(
         "--backtest",
-        "Replay this many of the last periods against the safety-stock rule.",
+        "Replay this many of the last periods against simple forecasting rules.",
         1,
         Limits.HistoryPeriods
     );
@@ -41,40 +41,8 @@ internal static class PlanCommand
         Limits.HistoryPeriods
     );
 
-    private static readonly Option<SalesLayout?> Layout = Flag.Choice(
-        "--layout",
-        "Where the items are. Default: worked out from the header.",
-        SalesLayout.Rows,
-        SalesLayout.Columns,
-        SalesLayout.Lines
-    );
-
-    private static readonly Option<string?> ItemColumn = Flag.Name(
-        "--item-column",
-        "The column that names the items. Default: recognised."
-    );
-
-    private static readonly Option<string?> Column = Flag.Name(
-        "--column",
-        "The column of quantities. Default: recognised."
-    );
-
-    private static readonly Option<string?> Dates = Flag.Choice(
-        "--dates",
-        "Whether the day or the month comes first in 01/02/2024.",
-        "dmy",
-        "mdy"
-    );
-
-    private static readonly Option<string?> Absent = Flag.Choice(
-        "--absent",
-        "What a period with no line for an item is. Default: zero, unless some line has a zero.",
-        "zero",
-        "missing"
-    );
-
     private static readonly Option<string?> Output = Flag.Output(
-        "the levels and the orders to place now, as .csv or .json"
+        "the levels and the orders to place now, as .csv, .xlsx or .json"
     );
 
     public static Verb Create() =>
@@ -90,11 +58,7 @@ internal static class PlanCommand
                 Forecast,
                 Backtest,
                 Season,
-                Layout,
-                ItemColumn,
-                Column,
-                Dates,
-                Absent,
+                .. SalesFlags.All,
                 Flags.Seed,
                 Flags.Threads,
                 .. ClusterFlags.All,
@@ -105,11 +69,11 @@ internal static class PlanCommand
 
     private static int Execute(Run run)
     {
-        string? output = run.Destination(Output, ".csv", ".json");
+        string? output = run.Destination(Output, PlanFile.Endings);
         string model = run.Get(Model)
             ?? throw new ArgumentException("plan needs --model, which gives the horizon and the costs.");
         var template = InventoryFile.ReadTemplate(model, run.Warn);
-        var sales = ReadSales(run);
+        var sales = SalesFile.Read(run.Get(Sales), SalesFlags.ForSales(run), run.Warn, run.CancellationToken);
         var items = run.Get(Forecast) is { } forecast ? WithForecast(run, sales, forecast) : sales.Items;
         if (run.Get(Items) is { } table)
         {
@@ -125,7 +89,7 @@ internal static class PlanCommand
         };
         var clock = new Clock();
         var plans = Planner.Run(items, template, options, run.Progress, run.CancellationToken);
-        var view = new PlanView(items, plans) { Elapsed = clock.Elapsed, ShowsBacktest = run.Has(Backtest) };
+        var view = new PlanView(items, plans) { Sales = sales, Elapsed = clock.Elapsed, ShowsBacktest = run.Has(Backtest) };
         run.Warn(view.Warnings());
         bool anyPlanned = plans.Any(plan => plan.Failure is null);
         if (output is not null && anyPlanned)
@@ -137,28 +101,9 @@ internal static class PlanCommand
         return anyPlanned ? Exit.Done : Exit.NoAnswer;
     }
 
-    // What holds for the sales and for the forecast alike.
-    private static SalesOptions Conventions(Run run) =>
-        new()
-        {
-            DayFirst = run.Get(Dates) is { } order ? order == "dmy" : null,
-            AbsentIsZero = run.Get(Absent) is { } rule ? rule == "zero" : null,
-        };
-
-    private static SalesHistory ReadSales(Run run)
-    {
-        var options = Conventions(run) with
-        {
-            Layout = run.Get(Layout) ?? SalesLayout.Auto,
-            ItemColumn = run.Get(ItemColumn),
-            QuantityColumn = run.Get(Column),
-        };
-        return SalesFile.Read(run.Get(Sales), options, run.Warn, run.CancellationToken);
-    }
-
     private static IReadOnlyList<PlanItem> WithForecast(Run run, SalesHistory sales, string path)
     {
-        var forecast = SalesFile.Read(path, Conventions(run), run.Warn, run.CancellationToken);
+        var forecast = SalesFile.Read(path, SalesFlags.ForForecast(run), run.Warn, run.CancellationToken);
         var items = new InputFile(path, null).Checked("", () => sales.WithForecast(forecast));
         if (run.Has(Backtest))
         {

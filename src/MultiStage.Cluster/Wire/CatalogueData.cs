@@ -2,7 +2,7 @@ namespace MultiStage.Cluster;
 
 /// <summary>What a catalogue's items share. The items themselves travel with their pieces.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record CatalogueData(InventoryData Template, int? Season, int Backtest) : JobData
+internal sealed record CatalogueData(InventoryData Template, int? Season, int Backtest, CatalogueSalesData? Whole, CatalogueSalesData? ForBacktest) : JobData
 {
     public static CatalogueData From(PlanJob job)
     {
@@ -16,7 +16,7 @@ internal sealed record CatalogueData(InventoryData Template, int? Season, int Ba
             InventoryData.Capability.Require((template with { Costs = costs }).Features);
         }
 
-        return new CatalogueData(InventoryData.Of(template), job.Options.Season, job.Options.Backtest);
+        return new CatalogueData(InventoryData.Of(template), job.Options.Season, job.Options.Backtest, CatalogueSalesData.Of(job.Catalogue.Whole), CatalogueSalesData.Of(job.Catalogue.ForBacktest));
     }
 
     public static PlanRecord[] Read(PieceReply reply) => Array.ConvertAll(reply.Plans!, plan => plan.Build());
@@ -25,6 +25,7 @@ internal sealed record CatalogueData(InventoryData Template, int? Season, int Ba
     {
         var template = Template.Build();
         var options = new PlanOptions { Season = Season, Backtest = Backtest };
+        var catalogue = new Catalogue(Whole?.Build(), ForBacktest?.Build());
 
         // A job of no items checks the options now, before any piece arrives.
         string activity = new PlanJob([], template, options).Activity;
@@ -32,9 +33,19 @@ internal sealed record CatalogueData(InventoryData Template, int? Season, int Ba
 
         PieceReply Run(int _, ItemData[]? items)
         {
-            var batch = new PlanJob(Array.ConvertAll(items!, item => item.Build()), template, options);
+            var batch = new PlanJob(Array.ConvertAll(items!, item => item.Build()), template, options, catalogue);
             var plans = batch.Gather(pool: null, threads: 1, progress: null, cancellationToken);
             return new PieceReply(PieceState.Done, Plans: Array.ConvertAll(plans, PlanData.Of));
         }
     }
+}
+
+/// <summary>A <see cref="CatalogueSales"/> on its way to a worker.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record CatalogueSalesData(double[] Relative, double SignalShare)
+{
+    public static CatalogueSalesData? Of(CatalogueSales? sales) =>
+        sales is null ? null : new(sales.Relative, sales.SignalShare);
+
+    public CatalogueSales Build() => new(Relative, SignalShare);
 }

@@ -1,6 +1,6 @@
 namespace MultiStage.Cluster;
 
-/// <summary>An item to plan. Its name stays with the client.</summary>
+/// <summary>An item to plan. Its name, location and dates stay with the client.</summary>
 [GenerateSerializer, Immutable]
 internal sealed record ItemData(
     double[] History,
@@ -9,6 +9,10 @@ internal sealed record ItemData(
     double? InitialInventory,
     double[]? OnOrder,
     double? Capacity,
+    double? PackSize,
+    double? MinimumOrder,
+    double? ServiceLevel,
+    double? FillRate,
     double[]? Forecast,
     double? ForecastDeviation,
     string? Fault
@@ -22,6 +26,10 @@ internal sealed record ItemData(
             item.InitialInventory,
             item.OnOrder?.ToArray(),
             item.Capacity,
+            item.PackSize,
+            item.MinimumOrder,
+            item.ServiceLevel,
+            item.FillRate,
             item.Forecast?.ToArray(),
             item.ForecastDeviation,
             item.Fault
@@ -35,6 +43,10 @@ internal sealed record ItemData(
             InitialInventory = InitialInventory,
             OnOrder = OnOrder,
             Capacity = Capacity,
+            PackSize = PackSize,
+            MinimumOrder = MinimumOrder,
+            ServiceLevel = ServiceLevel,
+            FillRate = FillRate,
             Forecast = Forecast,
             ForecastDeviation = ForecastDeviation,
             Fault = Fault,

@@ -9,7 +9,7 @@ internal sealed record PlanData(
     double[] Means,
     double[] Levels,
     string Note,
-    (double Cost, double SafetyStockCost, int Periods)? Backtest
+    (int Periods, double[] Costs, int[] StockOuts)? Backtest
 )
 {
     public static PlanData Of(PlanRecord plan) =>
@@ -20,7 +20,7 @@ internal sealed record PlanData(
             plan.Means,
             plan.Levels,
             plan.Note,
-            plan.Backtest is var (cost, safetyStockCost, periods) ? (cost, safetyStockCost, periods) : null
+            plan.Backtest is var (periods, costs, stockOuts) ? (periods, costs, stockOuts) : null
         );
 
     /// <summary>The record, with its texts interned again as the planner's own are.</summary>
@@ -32,6 +32,6 @@ internal sealed record PlanData(
             Means,
             Levels,
             string.Intern(Note),
-            Backtest is var (cost, safetyStockCost, periods) ? new BacktestResult(cost, safetyStockCost, periods) : null
+            Backtest is var (periods, costs, stockOuts) ? new BacktestRecord(periods, costs, stockOuts) : null
         );
 }

@@ -60,6 +60,29 @@ internal sealed class InputFile
             ? new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, BufferBytes)
             : new MemoryStream(_content, writable: false);
 
+    public bool StartsWith(ReadOnlySpan<byte> signature)
+    {
+        using var stream = Open();
+        Span<byte> head = stackalloc byte[signature.Length];
+        int count = stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        return head[..count].SequenceEqual(signature);
+    }
+
+    /// <summary>Runs another library's reader, which may fail in any way on a damaged file.</summary>
+    /// <param name="complaint">What to say then.</param>
+    /// <param name="read">The reading.</param>
+    public T Guarded<T>(string complaint, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception problem) when (problem is not (SizeLimitException or OutOfMemoryException))
+        {
+            throw Error($"{complaint} ({problem.Message})");
+        }
+    }
+
     /// <summary>The text, from the start, in the encoding that its bytes show.</summary>
     public TextReader OpenText()
     {
@@ -69,7 +92,9 @@ internal sealed class InputFile
 
     public InvalidDataException Error(string message) => new($"{Path}: {message}");
 
-    public InvalidDataException Error(long line, string message) => new(Text.Of($"{Path}, line {line}: {message}"));
+    /// <summary>Line 0 is that of a header which the file lacks.</summary>
+    public InvalidDataException Error(long line, string message) =>
+        line == 0 ? Error(message) : new(Text.Of($"{Path}, line {line}: {message}"));
 
     public SizeLimitException TooLarge(string message) => new($"{Path}: {message}");
 

@@ -114,4 +114,15 @@ internal static class JsonOutput
             json.Flush();
         }
     }
+
+    public static void Strings(this Utf8JsonWriter json, string key, IEnumerable<string> texts)
+    {
+        json.WriteStartArray(key);
+        foreach (string text in texts)
+        {
+            json.WriteStringValue(text);
+        }
+
+        json.WriteEndArray();
+    }
 }

@@ -1,7 +1,8 @@
 namespace MultiStage.Formats;
 
 /// <summary>
-/// Reads sales exports: CSV as spreadsheets and ERP systems save it, or a workbook. docs/planning.md gives the rules.
+/// Reads sales exports: CSV as spreadsheets and ERP systems save it, a workbook, or Parquet.
+/// docs/planning.md gives the rules.
 /// </summary>
 public static class SalesFile
 {
@@ -19,13 +20,20 @@ public static class SalesFile
     )
     {
         options ??= new SalesOptions();
-        var sheet = new SalesSheet(new Table(new InputFile(path, warn)), options, cancellationToken);
+        var table = new Table(new InputFile(path, warn), options.Sheet, "SalesOptions.Sheet");
+        var sheet = new SalesSheet(table, options, cancellationToken);
         var layout = options.Layout == SalesLayout.Auto ? LayoutChoice.Of(sheet) : options.Layout;
-        return layout switch
+        if (options.CountLines && (layout != SalesLayout.Lines || options.QuantityColumn is not null))
+        {
+            throw new ArgumentException("SalesOptions.CountLines is for lines of item and date, with no quantities.");
+        }
+
+        var reading = layout switch
         {
             SalesLayout.Rows => SalesInRows.Read(sheet),
             SalesLayout.Lines => SalesInLines.Read(sheet),
             _ => SalesInColumns.Read(sheet),
         };
+        return new SalesHistory(reading, layout);
     }
 }

@@ -41,9 +41,16 @@ internal sealed class CsvInput
     {
         using var reader = _file.OpenText();
         using var parser = new CsvParser(reader, Configuration(Separator));
+        int width = 0;
         for (int line = 1; ReadRecord(parser, line); line = parser.RawRow + 1)
         {
             string[] cells = Cells(parser, line);
+            width = Math.Max(width, cells.Length);
+            if (parser.RawRow > line)
+            {
+                RefuseOpenQuote(parser.RawRecord, cells, width, line);
+            }
+
             bool isDeclaration = _declaresSeparator && line == 1;
             if (!isDeclaration && Row.Of(line, cells) is { } row)
             {
@@ -80,6 +87,21 @@ internal sealed class CsvInput
                 line,
                 Text.Of($"a cell is longer than {Limits.CellLength:N0} characters. Is a closing quote missing?")
             );
+        }
+    }
+
+    // A quoted cell may hold line breaks. But a quote that is never closed, or closed only by the next stray one,
+    // swallows the rows in between.
+    private void RefuseOpenQuote(string record, string[] cells, int width, int line)
+    {
+        bool IsLikeARow(string text) =>
+            width > 1 && text.AsSpan().Count(Separator) >= width - 1 && text.Any(char.IsAsciiDigit);
+
+        var laterLines = cells.Select(cell => cell.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Skip(1));
+        bool isUnclosed = !int.IsEvenInteger(record.AsSpan().Count('"'));
+        if (laterLines.Any(lines => lines.Any() && (isUnclosed || 2 * lines.Count(IsLikeARow) >= lines.Count())))
+        {
+            throw _file.Error(line, "a quote opens here and takes in the lines below. Close it, or remove it.");
         }
     }
 

@@ -49,6 +49,9 @@ internal sealed class CsvOutput(TextWriter writer, CancellationToken cancellatio
         return Cell(text[..length]);
     }
 
+    /// <summary>A day as 2025-01-31; blank where it is absent.</summary>
+    public CsvOutput Add(DateOnly? date) => Cell(date is { } day ? Text.Date(day) : "");
+
     public CsvOutput Add(string text)
     {
         if (NeedsApostrophe(text))

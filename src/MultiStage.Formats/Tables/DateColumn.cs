@@ -34,29 +34,25 @@ internal static class DateColumn
     public static int Find(Row header, IReadOnlyList<Row> rows, int[] taken)
     {
         int named = header.Find(Headers);
-        foreach (int column in header.Columns.Except(taken).OrderBy(column => column != named))
-        {
-            string[] cells = [.. rows.Take(SampleRows).Select(row => row[column]).Where(cell => cell.Length > 0)];
-
-            // Bare numbers count as dates only under a header that says so.
-            int dates = column == named ? cells.Count(Timeline.CanPlace) : cells.Count(cell => DateText.IsDate(cell));
-            bool mostlyDates = 2 * dates > cells.Length;
-            if (mostlyDates && !IsOnlyPartOfDate(cells, header))
-            {
-                return column;
-            }
-        }
-
-        return -1;
+        bool hasItems = header.Has(ItemColumn.Headers) && !header.Has("year");
+        return header
+            .Columns.Except(taken)
+            .OrderBy(column => column != named)
+            .FirstOrDefault(column => HoldsDates(rows, column, column == named, hasItems), -1);
     }
 
-    // Short labels that repeat, such as the years of monthly rows, do not place a row. But in lines of several items
-    // they may repeat just because each item has them.
-    private static bool IsOnlyPartOfDate(string[] cells, Row header)
+    /// <param name="rows">The first rows under the header.</param>
+    /// <param name="column">The column.</param>
+    /// <param name="isNamed">Whether its header says so. Only then do bare numbers count as dates.</param>
+    /// <param name="hasItems">Whether short labels may repeat just because each item has them.</param>
+    public static bool HoldsDates(IReadOnlyList<Row> rows, int column, bool isNamed, bool hasItems)
     {
-        bool areShort = cells.All(cell => cell.Length <= LongestDatePart);
-        bool repeat = cells.Distinct().Count() < cells.Length;
-        bool itemsExplainRepeats = header.Has(ItemColumn.Headers) && !header.Has("year");
-        return areShort && repeat && !itemsExplainRepeats;
+        string[] cells = [.. rows.Take(SampleRows).Select(row => row[column]).Where(cell => cell.Length > 0)];
+        int dates = isNamed ? cells.Count(Timeline.CanPlace) : cells.Count(cell => DateText.IsDate(cell));
+        return 2 * dates > cells.Length && (hasItems || !IsOnlyPartOfDate(cells));
     }
+
+    // Short labels that repeat, such as the years of monthly rows, do not place a row.
+    private static bool IsOnlyPartOfDate(string[] cells) =>
+        cells.All(cell => cell.Length <= LongestDatePart) && cells.Distinct().Count() < cells.Length;
 }

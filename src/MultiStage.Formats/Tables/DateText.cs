@@ -57,7 +57,8 @@ internal static partial class DateText
     /// <param name="bareNumbers">Whether 2024, 202401, 20240131 and a spreadsheet's day number 45322 are dates.</param>
     public static DateOnly? Parse(string text, bool dayFirst, bool bareNumbers = false)
     {
-        if (text.Length is < ShortestDate or > LongestDate || Split(text) is not { } parts)
+        bool isTimeOfDay = text is [_, ':', ..] or [_, _, ':', ..];
+        if (isTimeOfDay || text.Length is < ShortestDate or > LongestDate || Split(text) is not { } parts)
         {
             return null;
         }
@@ -86,6 +87,12 @@ internal static partial class DateText
     public static bool IsDate(string text, bool bareNumbers = false) =>
         Parse(text, dayFirst: false, bareNumbers) is not null || Parse(text, dayFirst: true, bareNumbers) is not null;
 
+    /// <summary>A date without its time of day, so that all the sales of one day have one label.</summary>
+    public static string WithoutTime(string text) =>
+        text.Contains(':') && TimeOfDay().EnumerateMatches(text) is var times && times.MoveNext()
+            ? text[..times.Current.Index]
+            : text;
+
     /// <summary>Whether a label is a period with no year, such as Jan, Monday or Week 3.</summary>
     public static bool IsPeriodName(string label) => IsDate(label + " 2000") || IsDate(label + " 2000-01-01");
 
@@ -94,13 +101,17 @@ internal static partial class DateText
         label.Length >= 3
         && Enum.GetNames<DayOfWeek>().Any(day => day.StartsWith(label, StringComparison.OrdinalIgnoreCase));
 
+    /// <summary>Whether a label is an English month, in full or as its first three letters.</summary>
+    public static bool IsMonth(string label) =>
+        DateOnly.TryParseExact(label, ["MMMM", "MMM"], CultureInfo.InvariantCulture, DateTimeStyles.None, out _);
+
     // Null if the text has a word or a number that no date has.
     private static Parts? Split(string text)
     {
         List<string> numbers = [];
         var unit = Unit.None;
         int month = 0;
-        foreach (Match match in Tokens().Matches(TimeOfDay().Replace(text, "")))
+        foreach (Match match in Tokens().Matches(WithoutTime(text)))
         {
             string token = match.Value.ToUpperInvariant();
             if (char.IsAsciiDigit(token[0]))

@@ -13,24 +13,32 @@ internal sealed class PeriodCalendar
     // Three working weeks. A weekday that never occurs in so many days is one on which the business is closed.
     private const int DaysToShowClosing = 15;
 
-    // Numbers the periods consecutively, from any origin.
-    private readonly Func<DateOnly, int> _index;
+    private const double DaysInMonth = 365.25 / MonthsInYear;
 
-    private PeriodCalendar(DateOnly firstDay, string unit, int season, Func<DateOnly, int> index)
+    // A period of several months that is dated after this day of a month ends in that month.
+    private const int MiddleOfMonth = 15;
+
+    // Numbers the periods consecutively, from any origin; and gives the first day of such a number.
+    private readonly Func<DateOnly, int> _index;
+    private readonly Func<int, DateOnly> _start;
+
+    private PeriodCalendar(DateOnly firstDay, Func<DateOnly, int> index, Func<int, DateOnly> start)
     {
         FirstDay = firstDay;
-        Unit = unit;
-        Season = season;
         _index = index;
+        _start = start;
     }
 
     public DateOnly FirstDay { get; }
 
     /// <summary>What one period is, such as "month".</summary>
-    public string Unit { get; }
+    public required string Unit { get; init; }
+
+    /// <summary>The mean length of a period, closed days included.</summary>
+    public required double DaysPerPeriod { get; init; }
 
     /// <summary>The periods in a week of days, or in a year of anything longer; 1 if they do not fit one.</summary>
-    public int Season { get; }
+    public required int Season { get; init; }
 
     /// <param name="dates">One or more, in any order.</param>
     public static PeriodCalendar Of(IEnumerable<DateOnly> dates)
@@ -39,11 +47,27 @@ internal sealed class PeriodCalendar
         int daysApart = Spacing(days, day => day.DayNumber);
         if (AreMonthsApart(days, daysApart))
         {
-            return OfMonths(days[0], Spacing(days, MonthNumber));
+            int months = Spacing(days, MonthNumber);
+            int firstMonth = MonthNumber(days[0]) - (days[0].Day > MiddleOfMonth ? months - 1 : 0);
+            return OfMonths(days[0], months, firstMonth);
         }
 
-        return daysApart > 1 ? OfRunsOfDays(days[0], daysApart) : OfOpenDays(days);
+        return daysApart > 1 ? OfRunsOfDays(days[0], daysApart, days[0].DayNumber) : OfOpenDays(days);
     }
+
+    /// <summary>The calendar's own periods from a day on. Weeks start on Monday, and quarters in January.</summary>
+    public static PeriodCalendar Of(SalesPeriod period, DateOnly firstDay) =>
+        period switch
+        {
+            SalesPeriod.Day => OfOpenDays([firstDay]),
+            SalesPeriod.Week => OfRunsOfDays(firstDay, DaysInWeek, origin: 0),
+            SalesPeriod.Month => OfMonths(firstDay, months: 1, origin: 0),
+            SalesPeriod.Quarter => OfMonths(firstDay, months: 3, origin: 0),
+            _ => throw new ArgumentOutOfRangeException(nameof(period)),
+        };
+
+    /// <summary>The first day of any period.</summary>
+    public DateOnly StartOf(int period) => _start(_index(FirstDay) + period);
 
     /// <summary>The period that any day falls in. That of the first day is 0.</summary>
     public int PeriodOf(DateOnly day) => _index(day) - _index(FirstDay);
@@ -62,7 +86,7 @@ internal sealed class PeriodCalendar
         return onOneDayOfMonth || (inDifferentMonths && !everyFourWeeks);
     }
 
-    private static PeriodCalendar OfMonths(DateOnly firstDay, int months)
+    private static PeriodCalendar OfMonths(DateOnly firstDay, int months, int origin)
     {
         string unit = months switch
         {
@@ -72,15 +96,27 @@ internal sealed class PeriodCalendar
             _ => Text.Of($"{months} months"),
         };
         int season = MonthsInYear % months == 0 ? MonthsInYear / months : 1;
-        return new(firstDay, unit, season, day => MonthNumber(day) / months);
+        int shift = origin % months;
+        return new(firstDay, day => (MonthNumber(day) - shift) / months, index => MonthStart((index * months) + shift))
+        {
+            Unit = unit,
+            Season = season,
+            DaysPerPeriod = months * DaysInMonth,
+        };
     }
 
-    private static PeriodCalendar OfRunsOfDays(DateOnly firstDay, int length)
+    private static PeriodCalendar OfRunsOfDays(DateOnly firstDay, int length, int origin)
     {
         string unit = length == DaysInWeek ? "week" : Text.Of($"{length} days");
         bool fitsYear = length % DaysInWeek == 0 && DaysIn52Weeks % length == 0;
         int season = fitsYear ? DaysIn52Weeks / length : 1;
-        return new(firstDay, unit, season, day => day.DayNumber / length);
+        int shift = origin % length;
+        return new(firstDay, day => (day.DayNumber - shift) / length, index => Day(((long)index * length) + shift))
+        {
+            Unit = unit,
+            Season = season,
+            DaysPerPeriod = length,
+        };
     }
 
     // A day on which the business is closed is no period, and so not a gap.
@@ -97,7 +133,27 @@ internal sealed class PeriodCalendar
             return (week * openWeekdays.Length) + Array.IndexOf(openWeekdays, Weekday(day));
         }
 
-        return new(days[0], "day", openWeekdays.Length, Index);
+        DateOnly Start(int index)
+        {
+            var (week, place) = Math.DivRem(index, openWeekdays.Length);
+            return Day(((long)week * DaysInWeek) + openWeekdays[place]);
+        }
+
+        return new(days[0], Index, Start)
+        {
+            Unit = "day",
+            Season = openWeekdays.Length,
+            DaysPerPeriod = (double)DaysInWeek / openWeekdays.Length,
+        };
+    }
+
+    // A horizon that runs past the year 9999 stops there.
+    private static DateOnly Day(long number) => DateOnly.FromDayNumber((int)Math.Clamp(number, 0, DateOnly.MaxValue.DayNumber));
+
+    private static DateOnly MonthStart(int number)
+    {
+        var (year, month) = Math.DivRem(Math.Min(number, MonthNumber(DateOnly.MaxValue)), MonthsInYear);
+        return new DateOnly(year, month + 1, 1);
     }
 
     // Monday is 0.

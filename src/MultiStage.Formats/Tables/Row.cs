@@ -10,6 +10,10 @@ internal readonly record struct Row(int Line, string[] Cells)
     // Unicode normalisation throws on this code point.
     private const int NonCharacter = 0xFFFE;
 
+    private const int SoftHyphen = 0xAD;
+    private const int ZeroWidthSpace = 0x200B;
+    private const int ByteOrderMark = 0xFEFF;
+
     /// <summary>The number of cells that are not blank.</summary>
     public int Filled => Cells.Count(cell => cell.Length > 0);
 
@@ -33,18 +37,19 @@ internal readonly record struct Row(int Line, string[] Cells)
         return new Row(line, length == cells.Length ? cells : cells[..length]);
     }
 
-    /// <summary>A name as it looks: with accents composed, and any kind of space a plain one.</summary>
+    /// <summary>A name as it looks: with accents composed, no invisible marks, and one plain space for any run.</summary>
     public static string Plain(string name)
     {
-        if (Ascii.IsValid(name))
+        if (!name.AsSpan().ContainsAnyExceptInRange(' ', '~') && !name.Contains("  ", StringComparison.Ordinal))
         {
             return name;
         }
 
         var characters = name.EnumerateRunes()
-            .Where(rune => rune.Value != NonCharacter)
+            .Where(rune => rune.Value is not (NonCharacter or SoftHyphen or ZeroWidthSpace or ByteOrderMark))
             .Select(rune => Rune.IsWhiteSpace(rune) ? " " : rune.ToString());
-        return string.Concat(characters).Normalize(NormalizationForm.FormC);
+        string[] words = string.Concat(characters).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        return string.Join(' ', words).Normalize(NormalizationForm.FormC);
     }
 
     /// <summary>
@@ -58,26 +63,6 @@ internal readonly record struct Row(int Line, string[] Cells)
     }
 
     public bool Has(params string[] names) => Find(names) >= 0;
-
-    /// <summary>
-    /// The first of these columns whose cell holds one of these words; −1 if there is none.
-    /// The words are tried in order.
-    /// </summary>
-    public int FindMention(IEnumerable<int> columns, params string[] words)
-    {
-        foreach (string word in words)
-        {
-            foreach (int column in columns)
-            {
-                if (Mentions(column, word))
-                {
-                    return column;
-                }
-            }
-        }
-
-        return -1;
-    }
 
     /// <summary>Whether a cell holds one of these words, whatever its letter case and spacing.</summary>
     public bool Mentions(int column, params string[] words)

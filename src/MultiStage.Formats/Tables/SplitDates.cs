@@ -83,6 +83,12 @@ internal sealed partial class SplitDates
         return dates._period < 0 || header.Has("date", "datum") ? null : dates;
     }
 
+    /// <summary>Whether a column is one of the parts.</summary>
+    public bool Uses(int column) => column == _period || _absorbed.Contains(column);
+
+    /// <summary>The column that takes the joined date.</summary>
+    public int Column => _period;
+
     /// <summary>The row with one plain date in place of its parts. The header's cell for it becomes Date.</summary>
     public Row Join(Row row)
     {

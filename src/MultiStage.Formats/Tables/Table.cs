@@ -1,7 +1,7 @@
 namespace MultiStage.Formats;
 
 /// <summary>
-/// A table as spreadsheets and ERP systems save it, in text or in a workbook.
+/// A table as spreadsheets and ERP systems save it, in text, in a workbook or in Parquet.
 /// Its rows are streamed, and can be read more than once.
 /// </summary>
 internal sealed class Table
@@ -9,27 +9,39 @@ internal sealed class Table
     /// <summary>How far down a header is looked for: past any titles, but not through a whole large file.</summary>
     public const int HeaderSearchRows = 50;
 
-    // Null for a workbook.
-    private readonly CsvInput? _text;
+    private readonly Func<IEnumerable<Row>> _rows;
     private NumberReader? _numbers;
 
-    public Table(InputFile file)
+    /// <param name="file">The file.</param>
+    /// <param name="sheet">The sheet of a workbook; by default the visible one that has the most filled cells.</param>
+    /// <param name="sheetOption">The option that names a sheet, if the caller has one.</param>
+    public Table(InputFile file, string? sheet = null, string? sheetOption = null)
     {
         File = file;
         if (Workbook.Is(file))
         {
-            Workbook.Check(file);
+            _rows = new Workbook(file, sheet, sheetOption).Rows;
+        }
+        else if (sheet is not null)
+        {
+            throw file.Error($"this is not a workbook, so it has no sheet {InputFile.Quote(sheet)}.");
+        }
+        else if (ParquetInput.Is(file))
+        {
+            _rows = new ParquetInput(file).Rows;
         }
         else
         {
-            _text = new CsvInput(file);
+            var text = new CsvInput(file);
+            _rows = text.Rows;
+            Separator = text.Separator;
         }
     }
 
     public InputFile File { get; }
 
-    /// <summary>What stands between cells. A workbook's cells are read as if commas did.</summary>
-    public string Separator => _text?.Separator ?? ",";
+    /// <summary>What stands between cells. Where the file is not text, they are read as if commas did.</summary>
+    public string Separator { get; } = ",";
 
     /// <summary>Reads numbers by the decimal mark that this table uses.</summary>
     public NumberReader Numbers => _numbers ??= new NumberReader(File, Separator, Rows());
@@ -37,11 +49,7 @@ internal sealed class Table
     /// <summary>A change to make to every row as it is read.</summary>
     public Func<Row, Row> Rewrite { get; set; } = row => row;
 
-    public IEnumerable<Row> Rows()
-    {
-        var rows = _text is null ? Workbook.Rows(File) : _text.Rows();
-        return rows.Select(row => Rewrite(row));
-    }
+    public IEnumerable<Row> Rows() => UnitsRow.Without(_rows()).Select(row => Rewrite(row));
 
     public IEnumerable<Row> RowsBelow(Row header) => Rows().Where(row => row.Line > header.Line);
 

@@ -5,9 +5,6 @@ internal sealed class Timeline
 {
     private readonly Dictionary<string, int> _periods;
 
-    // Null where the periods are only numbered.
-    private readonly PeriodCalendar? _calendar;
-
     /// <summary>Periods that are only numbered.</summary>
     /// <param name="periods">The period of each label, from 0.</param>
     public Timeline(Dictionary<string, int> periods)
@@ -16,40 +13,51 @@ internal sealed class Timeline
         Length = periods.Values.Max() + 1;
     }
 
-    /// <summary>Periods of the calendar, whose length is worked out from the spacing of the days.</summary>
+    /// <summary>Periods of the calendar.</summary>
     /// <param name="days">The day of each date as it is written.</param>
-    public Timeline(Dictionary<string, DateOnly> days)
+    /// <param name="calendar">The periods; by default they are worked out from the spacing of the days.</param>
+    public Timeline(Dictionary<string, DateOnly> days, PeriodCalendar? calendar = null)
     {
-        _calendar = PeriodCalendar.Of(days.Values);
-        _periods = days.ToDictionary(date => date.Key, date => _calendar.PeriodOf(date.Value));
+        Days = days;
+        Calendar = calendar ?? PeriodCalendar.Of(days.Values);
+        _periods = days.ToDictionary(date => date.Key, date => Calendar.PeriodOf(date.Value));
         Length = _periods.Values.Max() + 1;
     }
 
+    /// <summary>Null where the periods are only numbered.</summary>
+    public PeriodCalendar? Calendar { get; }
+
+    /// <summary>The day of each date as it is written; empty where the periods are only numbered.</summary>
+    public Dictionary<string, DateOnly> Days { get; } = [];
+
+    /// <summary>The periods that some date falls in.</summary>
+    public IEnumerable<int> Listed => _periods.Values.Distinct();
+
     /// <summary>What one period is, such as "month".</summary>
-    public string Unit => _calendar?.Unit ?? "period";
+    public string Unit => Calendar?.Unit ?? "period";
 
     /// <summary>The periods in the calendar's natural cycle. Null for numbered periods.</summary>
-    public int? Season => _calendar?.Season;
+    public int? Season => Calendar?.Season;
 
     /// <summary>The number of periods from the first date to the last.</summary>
     public int Length { get; }
 
     /// <summary>The number of those that no date falls in.</summary>
-    public int Gaps => Length - _periods.Values.Distinct().Count();
+    public int Gaps => Length - Listed.Count();
 
-    /// <summary>The period of a date as it is written, from 0.</summary>
-    public int this[string date] => _periods[date];
+    /// <summary>The period of a date as it is written, from 0; −1 for one that was left out.</summary>
+    public int this[string date] => _periods.GetValueOrDefault(date, -1);
 
     /// <summary>Whether a label can be placed in time, as a date or as the number of a period.</summary>
     public static bool CanPlace(string label) =>
         DateText.IsDate(label, bareNumbers: true) || NumberedPeriods.IsNumber(label);
 
     /// <summary>The timeline of a column of dates.</summary>
-    public static Timeline Of(InputFile file, IEnumerable<Row> rows, int column, bool? dayFirst = null)
-    {
-        var firstLines = rows.DistinctBy(row => row[column]).ToDictionary(row => row[column], row => row.Line);
-        return Of(file, firstLines, dayFirst);
-    }
+    public static Timeline Of(InputFile file, IEnumerable<Row> rows, int column) => Of(file, FirstLines(rows, column));
+
+    /// <summary>Each date of a column as it is written, and the first line that has it.</summary>
+    public static Dictionary<string, int> FirstLines(IEnumerable<Row> rows, int column) =>
+        rows.DistinctBy(row => row[column]).ToDictionary(row => row[column], row => row.Line);
 
     /// <summary>The timeline of one or more dates. Dates that cannot be placed for sure are refused.</summary>
     /// <param name="file">For messages.</param>
@@ -109,7 +117,7 @@ internal sealed class Timeline
     /// <exception cref="ArgumentException">Its periods are of another length, or start too late.</exception>
     public int Overlap(Timeline? forecast)
     {
-        if (_calendar is null || forecast?._calendar is null)
+        if (Calendar is null || forecast?.Calendar is null)
         {
             return 0;
         }
@@ -123,8 +131,8 @@ internal sealed class Timeline
             );
         }
 
-        var start = forecast._calendar.FirstDay;
-        int overlap = Length - _calendar.PeriodOf(start);
+        var start = forecast.Calendar.FirstDay;
+        int overlap = Length - Calendar.PeriodOf(start);
         if (overlap < 0)
         {
             throw new ArgumentException(

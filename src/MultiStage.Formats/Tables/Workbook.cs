@@ -4,186 +4,164 @@ using ExcelDataReader;
 
 namespace MultiStage.Formats;
 
-/// <summary>Reads the visible sheet that has the most cells, as the text that a CSV file would hold.</summary>
-internal static class Workbook
+/// <summary>Reads one sheet of a workbook, as the text that a CSV file would hold.</summary>
+internal sealed class Workbook
 {
-    private const int ChunkBytes = 1 << 16;
-
-    // A larger whole number is no code or count, and is written with an exponent.
-    private const double LargestPlainWhole = 1e18;
-
     // A longer format of zeros is no item code.
     private const int LongestCode = 29;
+
+    private const string Unreadable =
+        "this is not a workbook that can be read. It may be damaged or encrypted: save it again as .xlsx or CSV.";
+
+    private readonly InputFile _file;
+    private readonly int _sheetIndex;
+    private readonly HashSet<(int Line, int Column)> _unsavedFormulas = [];
+
+    /// <param name="file">The workbook.</param>
+    /// <param name="sheet">The sheet; by default the visible one that has the most filled cells.</param>
+    /// <param name="sheetOption">The option that names a sheet, if the caller has one.</param>
+    public Workbook(InputFile file, string? sheet, string? sheetOption)
+    {
+        _file = file;
+        bool isZip = file.StartsWith(ZipSignature);
+        if (isZip)
+        {
+            CheckSize();
+        }
+
+        var sheets = file.Guarded(Unreadable, () => Sheets(countCells: sheet is null));
+        _sheetIndex = sheet is null ? sheets.Index().MaxBy(each => each.Item.Cells).Index : Find(sheets, sheet);
+        string name = sheets[_sheetIndex].Name;
+        if (sheet is null && sheets.Count(each => each.Cells > 0) > 1)
+        {
+            string wayOut = sheetOption is null ? "" : $" {sheetOption} chooses another.";
+            file.Warn($"the workbook has several sheets, and only the largest, {InputFile.Quote(name)}, was read.{wayOut}");
+        }
+
+        if (isZip)
+        {
+            _unsavedFormulas = file.Guarded(Unreadable, () => UnsavedFormulas.Of(file, name));
+        }
+
+        if (_unsavedFormulas.Count > 0)
+        {
+            file.Warn(
+                $"cell {UnsavedFormulas.Name(_unsavedFormulas.Min())} has a formula with no stored value. "
+                    + "Open the workbook in a spreadsheet and save it, so that its formulas are worked out."
+            );
+        }
+    }
 
     // How .xlsx and .xls files start.
     private static ReadOnlySpan<byte> ZipSignature => [(byte)'P', (byte)'K', 3, 4];
 
     private static ReadOnlySpan<byte> CompoundFileSignature => [0xD0, 0xCF, 0x11, 0xE0];
 
-    // The attribute of a cell that holds an error, in a sheet's XML.
-    private static ReadOnlySpan<byte> ErrorAttribute => " t=\"e\""u8;
+    public static bool Is(InputFile file) => file.StartsWith(ZipSignature) || file.StartsWith(CompoundFileSignature);
 
-    public static bool Is(InputFile file) => StartsWith(file, ZipSignature) || StartsWith(file, CompoundFileSignature);
-
-    /// <summary>Refuses a workbook that unpacks to too much, and warns of one that has errors in its cells.</summary>
-    public static void Check(InputFile file)
+    public IEnumerable<Row> Rows()
     {
-        if (!StartsWith(file, ZipSignature))
+        using var stream = _file.Open();
+        using var reader = _file.Guarded(Unreadable, () => OpenAt(stream, _sheetIndex));
+        for (int line = 1; _file.Guarded(Unreadable, reader.Read); line++)
         {
-            return;
-        }
-
-        // ExcelDataReader reads an error as a blank, so the sheets' own text is searched.
-        bool hasErrors = Guarded(file, () =>
-        {
-            using var stream = file.Open();
-            using var zip = new ZipArchive(stream, ZipArchiveMode.Read);
-            CheckSize(file, zip);
-            return zip.Entries.Where(IsSheet).Any(HasError);
-        });
-        if (hasErrors)
-        {
-            file.Warn("some cells hold errors such as #DIV/0!. They count as blank.");
-        }
-    }
-
-    public static IEnumerable<Row> Rows(InputFile file)
-    {
-        using var stream = file.Open();
-        var configuration = new ExcelReaderConfiguration { LeaveOpen = true };
-        using var reader = Guarded(file, () => ExcelReaderFactory.CreateReader(stream, configuration));
-        bool hasOtherSheets = Guarded(file, () => GoToLargestSheet(reader));
-        if (hasOtherSheets)
-        {
-            file.Warn(
-                $"the workbook has several sheets, and only the largest, {InputFile.Quote(reader.Name)}, was read."
-            );
-        }
-
-        for (int line = 1; Guarded(file, reader.Read); line++)
-        {
-            string[] cells = Guarded(file, () => Cells(reader));
-            if (Row.Of(line, cells) is { } row)
+            if (Row.Of(line, _file.Guarded(Unreadable, () => Cells(reader, line))) is { } row)
             {
                 yield return row;
             }
         }
     }
 
-    private static bool StartsWith(InputFile file, ReadOnlySpan<byte> signature)
+    private static IExcelDataReader OpenAt(Stream stream, int sheet)
     {
-        using var stream = file.Open();
-        Span<byte> head = stackalloc byte[signature.Length];
-        int count = stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
-        return head[..count].SequenceEqual(signature);
+        var reader = ExcelReaderFactory.CreateReader(stream, new ExcelReaderConfiguration { LeaveOpen = true });
+        for (int passed = 0; passed < sheet; passed++)
+        {
+            reader.NextResult();
+        }
+
+        return reader;
     }
 
-    private static void CheckSize(InputFile file, ZipArchive zip)
+    // A sheet's own size takes in cells that have only a format.
+    private static long FilledCells(IExcelDataReader reader)
     {
-        if (zip.Entries.Sum(entry => (double)entry.Length) > Limits.WorkbookBytes)
+        long filled = 0;
+        while (reader.Read())
         {
-            throw file.TooLarge(
+            filled += Enumerable.Range(0, reader.FieldCount).Count(column => reader.GetValue(column) is not (null or ""));
+        }
+
+        return filled;
+    }
+
+    private void CheckSize()
+    {
+        double bytes = _file.Guarded(Unreadable, () =>
+        {
+            using var zip = new ZipArchive(_file.Open(), ZipArchiveMode.Read);
+            return zip.Entries.Sum(entry => (double)entry.Length);
+        });
+        if (bytes > Limits.WorkbookBytes)
+        {
+            throw _file.TooLarge(
                 Text.Of($"the workbook unpacks to more than the limit of {Limits.WorkbookBytes:N0} bytes. ")
                     + "Save it as CSV."
             );
         }
     }
 
-    private static bool IsSheet(ZipArchiveEntry entry) =>
-        entry.FullName.StartsWith("xl/worksheets/", StringComparison.Ordinal);
-
-    private static bool HasError(ZipArchiveEntry sheet)
+    /// <summary>Each sheet's name and filled cells, which are −1 for a hidden one.</summary>
+    private List<(string Name, long Cells)> Sheets(bool countCells)
     {
-        // The end of each chunk is kept before the next, so that an attribute that spans the two is found.
-        int overlap = ErrorAttribute.Length;
-        var buffer = new byte[ChunkBytes];
-        using var xml = sheet.Open();
-        while (true)
-        {
-            int count = xml.Read(buffer.AsSpan(overlap));
-            if (count == 0)
-            {
-                return false;
-            }
-
-            if (buffer.AsSpan(0, overlap + count).IndexOf(ErrorAttribute) >= 0)
-            {
-                return true;
-            }
-
-            buffer.AsSpan(count, overlap).CopyTo(buffer);
-        }
-    }
-
-    /// <returns>Whether there was more than one sheet to choose from.</returns>
-    private static bool GoToLargestSheet(IExcelDataReader reader)
-    {
-        if (reader.ResultsCount <= 1)
-        {
-            return false;
-        }
-
-        List<long> sizes = [];
+        using var stream = _file.Open();
+        using var reader = OpenAt(stream, 0);
+        List<(string, long)> sheets = [];
         do
         {
-            bool isVisible = reader.VisibleState == "visible";
-            sizes.Add(isVisible ? (long)reader.RowCount * reader.FieldCount : -1);
+            bool isCounted = countCells && reader.ResultsCount > 1;
+            sheets.Add((reader.Name ?? "", reader.VisibleState != "visible" ? -1 : isCounted ? FilledCells(reader) : 0));
         } while (reader.NextResult());
 
-        int largest = sizes.IndexOf(sizes.Max());
-        reader.Reset();
-        for (int sheet = 0; sheet < largest; sheet++)
-        {
-            reader.NextResult();
-        }
-
-        return true;
+        return sheets;
     }
 
-    private static string[] Cells(IExcelDataReader reader) =>
-        [.. Enumerable.Range(0, reader.FieldCount).Select(column => Cell(reader, column))];
-
-    private static string Cell(IExcelDataReader reader, int column) =>
-        reader.GetValue(column) switch
-        {
-            null => "",
-            DateTime date => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
-            double whole when IsPlainWhole(whole) => WholeText(whole, reader.GetNumberFormatString(column)),
-            double number => FractionText(number),
-            var other => (Convert.ToString(other, CultureInfo.InvariantCulture) ?? "").Trim(),
-        };
-
-    private static bool IsPlainWhole(double number) => double.IsInteger(number) && Math.Abs(number) < LargestPlainWhole;
-
-    // A code shown as 00123 is stored as 123 with a format of zeros.
-    private static string WholeText(double whole, string? format)
+    private int Find(List<(string Name, long Cells)> sheets, string name)
     {
-        bool isCode = format is { Length: > 1 and <= LongestCode } && format.All(c => c == '0');
-        return whole.ToString(isCode ? format : "F0", CultureInfo.InvariantCulture);
+        string[] names = [.. sheets.Select(sheet => sheet.Name)];
+        int exact = Array.IndexOf(names, name);
+        int found = exact >= 0 ? exact : new Row(0, names).Find(name);
+        return found >= 0
+            ? found
+            : throw _file.Error($"there is no sheet {InputFile.Quote(name)}. {Spelling.Suggest(name, names)}");
     }
 
-    // The point of 1.234 could separate thousands. An exponent shows that it is the decimal mark.
-    private static string FractionText(double number)
-    {
-        string text = Text.Exact(number);
-        string unsigned = text.TrimStart('-');
-        bool looksGrouped = unsigned.Length <= "123.456".Length && unsigned is [not '0', .., '.', _, _, _];
-        return looksGrouped ? text + "E0" : text;
-    }
+    private string[] Cells(IExcelDataReader reader, int line) =>
+        [.. Enumerable.Range(0, reader.FieldCount).Select(column => Cell(reader, line, column))];
 
-    // ExcelDataReader fails in many ways on a damaged file.
-    private static T Guarded<T>(InputFile file, Func<T> read)
+    private string Cell(IExcelDataReader reader, int line, int column)
     {
-        try
+        // As text, it is refused wherever a number is needed.
+        if (_unsavedFormulas.Contains((line, column)))
         {
-            return read();
+            return $"a formula with no stored value, in cell {UnsavedFormulas.Name((line, column))}";
         }
-        catch (Exception problem) when (problem is not (SizeLimitException or OutOfMemoryException))
+
+        if (reader.GetCellError(column) is not null)
         {
-            throw file.Error(
-                "this is not a workbook that can be read. It may be damaged or encrypted: "
-                    + $"save it again as .xlsx or CSV. ({problem.Message})"
-            );
+            _file.Warn("some cells hold errors such as #DIV/0!. They count as missing.");
+            return "#N/A";
         }
+
+        // A code shown as 00123 is stored as 123 with a format of zeros.
+        object? value = reader.GetValue(column);
+        bool isCode =
+            value is double number
+            && CellText.IsPlainWhole(number)
+            && reader.GetNumberFormatString(column) is { Length: > 1 and <= LongestCode } format
+            && !format.AsSpan().ContainsAnyExcept('0');
+        return isCode
+            ? ((double)value!).ToString(reader.GetNumberFormatString(column), CultureInfo.InvariantCulture)
+            : CellText.Of(value);
     }
 }

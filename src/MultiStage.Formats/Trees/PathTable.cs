@@ -28,6 +28,7 @@ internal sealed class PathTable
 
         List<Row> all = [.. table.Rows().Where(row => !Totals.IsTotal(row))];
         int firstPath = FindFirstPath(table.File, all);
+        RefuseFaultyPathAbove(table.File, all, firstPath);
         _header = HeaderAbove(all, firstPath);
         _rows = [.. all.Skip(firstPath).Where(row => !row.Repeats(_header))];
         DropNotes(_rows);
@@ -59,7 +60,15 @@ internal sealed class PathTable
 
     private static int FindFirstPath(InputFile file, List<Row> rows)
     {
-        int first = rows.FindIndex(row => !row.Has(LabelHeaders) && 2 * NumbersIn(row).Count() >= row.Filled);
+        // A mark such as #N/A stands where a number should, so its row is a path, and is refused as one.
+        bool IsPath(Row row)
+        {
+            int marks = row.Cells.Count(cell => cell.Length > 0 && NumberReader.IsMissing(cell));
+            int numbers = NumbersIn(row).Count();
+            return 2 * (numbers + marks) >= row.Filled && !row.Has(LabelHeaders);
+        }
+
+        int first = rows.FindIndex(IsPath);
         if (first < 0)
         {
             throw file.Error("there are no paths. Give one path a row, and one period a column.");
@@ -75,6 +84,17 @@ internal sealed class PathTable
         }
 
         return first;
+    }
+
+    // A row with some numbers, between a full header and the first path, is a path with too few of them.
+    private static void RefuseFaultyPathAbove(InputFile file, List<Row> rows, int firstPath)
+    {
+        int width = rows[firstPath].Filled;
+        bool hasHeaderHigher = width > 1 && rows.Take(firstPath - 1).Any(row => row.Filled >= width);
+        if (hasHeaderHigher && NumbersIn(rows[firstPath - 1]).Any() && !rows[firstPath - 1].Has(LabelHeaders))
+        {
+            throw file.Error(rows[firstPath - 1].Line, "this path has text where it needs numbers.");
+        }
     }
 
     // One cell above wider rows is a title.

@@ -1,9 +1,10 @@
 using System.Net;
+using System.Text.Json;
 using MultiStage.Formats;
 
 namespace MultiStage.Reports;
 
-/// <summary>A page as one HTML file with plots. It has no script, and loads nothing.</summary>
+/// <summary>A page as one HTML file with plots. It loads nothing, and runs no script but the item browser's.</summary>
 internal sealed class HtmlPage(TextWriter html, Chart[] charts, string moreRows) : Page(MostRows, moreRows)
 {
     private const int MostRows = 200;
@@ -41,7 +42,7 @@ internal sealed class HtmlPage(TextWriter html, Chart[] charts, string moreRows)
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src '{ItemBrowser.ScriptHash}'">
             <title>{Encode(title)}</title><style>{Style}</style></head><body><h1>{Encode(title)}</h1>
             """
         );
@@ -61,6 +62,14 @@ internal sealed class HtmlPage(TextWriter html, Chart[] charts, string moreRows)
 
     public override void Fact(string label, string value) =>
         html.WriteLine($"<p><b>{Encode(label)}</b> {Encode(value)}</p>");
+
+    public override void Items(string[] header, IEnumerable<string[]> rows, Action<Utf8JsonWriter> writeItems)
+    {
+        html.WriteLine("<noscript>");
+        Table(header, rows);
+        html.WriteLine("</noscript>");
+        ItemBrowser.Write(html, writeItems);
+    }
 
     protected override void Grid(List<string[]> rows)
     {

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace MultiStage.Reports;
 
 /// <summary>Where a result is laid out for people, as labelled facts, lines and tables.</summary>
@@ -50,6 +52,13 @@ internal abstract class Page(int mostRows, string moreRows)
             Line(moreRows);
         }
     }
+
+    /// <summary>A table of items. A page that can lets the reader search, sort and open all of them instead.</summary>
+    /// <param name="header">The table's header.</param>
+    /// <param name="rows">Its rows.</param>
+    /// <param name="writeItems">Writes the JSON that browser.js reads.</param>
+    public virtual void Items(string[] header, IEnumerable<string[]> rows, Action<Utf8JsonWriter> writeItems) =>
+        Table(header, rows);
 
     /// <summary>Lays out cells. The first row is the header.</summary>
     protected abstract void Grid(List<string[]> rows);

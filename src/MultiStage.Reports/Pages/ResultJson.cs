@@ -22,17 +22,6 @@ internal static class ResultJson
         }
     }
 
-    public static void Strings(this Utf8JsonWriter json, string key, IEnumerable<string> texts)
-    {
-        json.WriteStartArray(key);
-        foreach (string text in texts)
-        {
-            json.WriteStringValue(text);
-        }
-
-        json.WriteEndArray();
-    }
-
     public static void FirstStage(this Utf8JsonWriter json, IReadOnlyDictionary<string, double> decisions) =>
         json.Object("firstStage", () => json.Members(decisions));
 

@@ -8,7 +8,6 @@ internal static class InventoryPlots
     // More lines or markers than these cannot be told apart.
     private const int MostLines = 4;
     private const int MostMarkers = 60;
-    private const int MostItemMarkers = 30;
 
     // Enough segments for a smooth curve at the width of a plot.
     private const int CurveSegments = 160;
@@ -128,18 +127,6 @@ internal static class InventoryPlots
                 Distribution.OfCosts(nodes.Select(orders.Inventory), nodes.Select(tree.Probability))
             ),
         ]);
-    }
-
-    /// <summary>An item's recent sales, and its forecast and levels.</summary>
-    public static Chart Item(PlanItem item, ItemPlan plan)
-    {
-        const int LeastHistoryShown = 60;
-        int horizon = plan.Forecast.Count;
-        var sales = item.History.Select((sold, t) => (t + 1.0 - item.History.Count, sold));
-        return new Chart($"{plan.Name}: {plan.Law}", "Periods from now", "Units")
-            .Line("Sales", sales.TakeLast(Math.Max(LeastHistoryShown, 3 * horizon)), thickness: 1.2)
-            .Line("Forecast", plan.Forecast.Select((mean, t) => (t + 1.0, mean)), 1, markers: horizon == 1)
-            .Line("Order up to", OrderUpTo(plan.Rules), 2, markers: horizon <= MostItemMarkers);
     }
 
     private static IEnumerable<(double, double)> OrderUpTo(IEnumerable<OrderRule> rules) =>

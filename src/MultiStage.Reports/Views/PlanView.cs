@@ -8,13 +8,17 @@ namespace MultiStage.Reports;
 internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<ItemPlan> plans) : IView
 {
     private const int MostFailuresNamed = 20;
-    private const int MostItemsPlotted = 8;
+    private const int MostNotes = 10;
+    private const int ItemsNamedPerNote = 3;
 
     private readonly ItemPlan[] _failed = [.. plans.Where(plan => plan.Failure is not null)];
     private readonly ItemPlan[] _planned = [.. plans.Where(plan => plan.Failure is null)];
 
     /// <summary>How long planning took, if that is known.</summary>
     public TimeSpan? Elapsed { get; init; }
+
+    /// <summary>The table that the items came from, if that is known.</summary>
+    public SalesHistory? Sales { get; init; }
 
     public bool ShowsBacktest { get; init; } = plans.Any(plan => plan.Backtest is not null);
 
@@ -23,13 +27,28 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
     {
         foreach (var plan in _failed.Take(MostFailuresNamed))
         {
-            yield return $"Item {InputFile.Quote(plan.Name)} has no plan. {plan.Failure}";
+            yield return $"Item {Label(plan)} has no plan. {plan.Failure}";
         }
 
-        foreach (var noted in _planned.Where(plan => plan.Note.Length > 0).GroupBy(plan => plan.Note))
+        // The notes on the sales come before those on the solver, of which there may be many.
+        var notes = _planned
+            .Where(plan => plan.Note.Length > 0)
+            .GroupBy(plan => plan.Note)
+            .OrderByDescending(noted => noted.Key.Contains(PlanNotes.SuddenDrop, StringComparison.Ordinal));
+        foreach (var noted in notes.Take(MostNotes))
         {
-            string example = InputFile.Quote(noted.First().Name);
-            yield return Text.Of($"For {noted.Count():N0} of the items, such as {example}: {noted.Key}");
+            string examples = string.Join(", ", noted.Take(ItemsNamedPerNote).Select(Label));
+            yield return Text.Of($"For {noted.Count():N0} of the items, such as {examples}: {noted.Key}");
+        }
+
+        if (notes.Skip(MostNotes).Sum(noted => noted.Count()) is > 0 and int others)
+        {
+            yield return Text.Of($"{others:N0} more items have a note in the plan.");
+        }
+
+        if (ShowsBacktest && _planned.Count(plan => plan.Backtest is { Periods: 0 }) is > 0 and int unscored)
+        {
+            yield return Text.Of($"For {unscored:N0} of the items, the backtest has no period that an order can reach.");
         }
 
         if (_failed.Length > MostFailuresNamed)
@@ -44,14 +63,14 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
         json.WriteNumber("items", plans.Count);
         json.WriteNumber("failed", _failed.Length);
         json.Number("seconds", Elapsed?.TotalSeconds);
+        if (Sales is not null)
+        {
+            WriteSales(json, Sales);
+        }
+
         if (ShowsBacktest)
         {
-            var total = TotalBacktest();
-            json.WriteStartObject("backtest");
-            json.Number("cost", total.Cost);
-            json.Number("safetyStockCost", total.SafetyStockCost);
-            json.Number("periods", total.Periods);
-            json.WriteEndObject();
+            json.Object("backtest", () => WriteBacktest(json, TotalBacktest()));
         }
 
         json.WriteStartObject("laws");
@@ -66,6 +85,11 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
         void WriteFailure(ItemPlan plan)
         {
             json.WriteString("item", plan.Name);
+            if (plan.Location is not null)
+            {
+                json.WriteString("location", plan.Location);
+            }
+
             json.WriteString("reason", plan.Failure);
         }
     }
@@ -73,12 +97,15 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
     public void Print(Page page)
     {
         page.Fact("Items", Text.Of($"{plans.Count:N0} read, {_failed.Length:N0} with no plan"));
-        if (ShowsBacktest)
+        if (Sales is not null)
         {
-            var total = TotalBacktest();
-            string costs =
-                $"cost {Number(total.Cost, 7)} against the safety-stock rule's {Number(total.SafetyStockCost, 7)}";
-            page.Fact("Backtest", Text.Of($"{costs}, over {total.Periods:N0} item-periods"));
+            page.Fact("Columns", ColumnsTaken(Sales));
+            page.Fact("History", PeriodsTaken(Sales));
+        }
+
+        if (_planned.FirstOrDefault()?.DateOf(0) is { } start)
+        {
+            page.Fact("Plan starts", Text.Date(start));
         }
 
         if (Elapsed is { } elapsed)
@@ -86,24 +113,99 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
             page.Fact("Time", Time(elapsed.TotalSeconds));
         }
 
-        page.Table(["Item", "Order now", "Reorder point", "Order up to", "Forecast", "Law"], _planned.Select(Row));
+        if (ShowsBacktest)
+        {
+            PrintBacktest(page, TotalBacktest());
+        }
+
+        string[] location = plans.Any(plan => plan.Location is not null) ? ["Location"] : [];
+        page.Items(
+            ["Item", .. location, "Order now", "Reorder point", "Order up to", "Forecast", "Law"],
+            _planned.Select(plan => Row(plan, hasLocation: location.Length > 0)),
+            json => PlanItemsJson.Write(json, items, plans)
+        );
     }
 
-    /// <summary>A plot for each of the items that will sell most.</summary>
-    public IEnumerable<Chart> Charts(CancellationToken cancellationToken) =>
-        items
-            .Zip(plans, (item, plan) => (item, plan))
-            .Where(each => each.plan.Failure is null)
-            .OrderByDescending(each => each.plan.Forecast.Sum())
-            .Take(MostItemsPlotted)
-            .Select(each => InventoryPlots.Item(each.item, each.plan));
+    private static string Label(ItemPlan plan) =>
+        InputFile.Quote(plan.Name) + (plan.Location is null ? "" : $" at {InputFile.Quote(plan.Location)}");
 
-    private static string[] Row(ItemPlan plan)
+    private static void WriteSales(Utf8JsonWriter json, SalesHistory sales)
+    {
+        json.WriteString("layout", Word(sales.Layout));
+        json.WriteString("period", sales.Period);
+        json.WriteString("from", sales.From is { } from ? Text.Date(from) : null);
+        json.WriteString("to", sales.To is { } to ? Text.Date(to) : null);
+        json.Object("columns", () =>
+        {
+            foreach (var (role, header) in Roles(sales.Columns))
+            {
+                json.WriteString(role, header);
+            }
+        });
+    }
+
+    private static (string Role, string? Header)[] Roles(SalesColumnNames columns) =>
+        [("item", columns.Item), ("date", columns.Date), ("quantity", columns.Quantity), ("location", columns.Location)];
+
+    private static string ColumnsTaken(SalesHistory sales)
+    {
+        var named = Roles(sales.Columns).Where(column => column.Header is not null).Select(column => $"{column.Role} {InputFile.Quote(column.Header!)}");
+        string[] others = (sales.Layout, sales.Columns.Quantity) switch
+        {
+            (SalesLayout.Rows, _) => ["a column for each period"],
+            (SalesLayout.Columns, null) => ["a column for each item"],
+            (SalesLayout.Lines, null) => ["one unit a line"],
+            _ => [],
+        };
+        return string.Join(", ", named.Concat(others));
+    }
+
+    private static string PeriodsTaken(SalesHistory sales)
+    {
+        string unit = sales.Period is null ? "" : $", one per {sales.Period}";
+        string dates = sales.From is null ? ", with no dates" : Text.Of($", from {sales.From:O} to {sales.To:O}");
+        return Text.Of($"{sales.Length:N0} periods{unit}{dates}");
+    }
+
+    private static double? ServiceLevel(BacktestScore score, int periods) =>
+        periods > 0 ? 1 - ((double)score.StockOuts / periods) : null;
+
+    private static void WriteBacktest(Utf8JsonWriter json, BacktestRecord total)
+    {
+        json.Number("cost", total.Result.Cost);
+        json.Number("safetyStockCost", total.Result.SafetyStockCost);
+        json.Number("periods", total.Periods);
+        json.Number("serviceLevel", ServiceLevel(total.Scores[0], total.Periods));
+        json.Objects("rules", total.Scores.Skip(1), score =>
+        {
+            json.WriteString("rule", score.Rule);
+            json.Number("cost", score.Cost);
+            json.Number("serviceLevel", ServiceLevel(score, total.Periods));
+        });
+    }
+
+    private static void PrintBacktest(Page page, BacktestRecord total)
+    {
+        page.Fact("Backtest", Text.Of($"{total.Periods:N0} item-periods that an order can reach"));
+        page.Table(["Ordering by", "Cost", "Against the plan", "No stock-out"], total.Scores.Select(ScoreRow));
+
+        string[] ScoreRow(BacktestScore score) =>
+            [
+                score.Rule,
+                Number(score.Cost, 7),
+                total.Result.Cost > 0 ? Text.Of($"{score.Cost / total.Result.Cost:F2}") : "-",
+                ServiceLevel(score, total.Periods) is { } share ? Text.Of($"{100 * share:F1}%") : "-",
+            ];
+    }
+
+    private static string[] Row(ItemPlan plan, bool hasLocation)
     {
         var now = plan.Rules.First();
+        string[] location = hasLocation ? [plan.Location ?? ""] : [];
         return
         [
             plan.Name,
+            .. location,
             Number(plan.Order),
             Number(now.ReorderPoint),
             Number(now.OrderUpTo),
@@ -112,9 +214,6 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
         ];
     }
 
-    private BacktestResult TotalBacktest()
-    {
-        BacktestResult[] all = [.. _planned.Select(plan => plan.Backtest.GetValueOrDefault())];
-        return new(all.Sum(each => each.Cost), all.Sum(each => each.SafetyStockCost), all.Sum(each => each.Periods));
-    }
+    private BacktestRecord TotalBacktest() =>
+        BacktestRecord.Total([.. _planned.Select(plan => plan.Record.Backtest).OfType<BacktestRecord>()]);
 }

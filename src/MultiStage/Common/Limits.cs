@@ -63,8 +63,14 @@ internal static class Limits
     /// <summary>Bytes of a JSON, SMPS, paths or policy file.</summary>
     public const long DocumentBytes = 256_000_000;
 
-    /// <summary>Bytes that a workbook unpacks to.</summary>
+    /// <summary>Bytes that a workbook, or one row group of a Parquet file, unpacks to.</summary>
     public const long WorkbookBytes = 1_000_000_000;
+
+    /// <summary>Cells of a workbook that hold a formula with no stored value.</summary>
+    public const int UnsavedFormulas = 2_000_000;
+
+    /// <summary>Cells in one row group of a Parquet file, which is read whole.</summary>
+    public const int RowGroupCells = 50_000_000;
 
     /// <summary>Levels of nesting in JSON.</summary>
     public const int JsonDepth = 64;

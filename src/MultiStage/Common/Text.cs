@@ -13,6 +13,9 @@ internal static class Text
     /// <summary>The shortest text that reads back as the same number, with no negative zero.</summary>
     public static string Exact(double value) => (value + 0.0).ToString("R", CultureInfo.InvariantCulture);
 
+    /// <summary>A day as 2025-01-31.</summary>
+    public static string Date(DateOnly day) => day.ToString("O", CultureInfo.InvariantCulture);
+
     /// <summary>A count with thousands separators, or in scientific notation when it is astronomical.</summary>
     public static string Count(double value)
     {

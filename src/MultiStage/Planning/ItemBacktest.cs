@@ -1,112 +1,72 @@
 namespace MultiStage;
 
-/// <summary>Replays the end of an item's history under the planner and under the safety-stock rule.</summary>
-/// <remarks>In each period both see only the history before it, and pay the model's first-period costs.</remarks>
-internal static class ItemBacktest
+/// <summary>Replays the end of an item's history under the planner and under the simple rules.</summary>
+/// <remarks>In each period all see only the history before it, and pay the model's first-period costs.</remarks>
+/// <param name="periods">How many of the last periods to replay.</param>
+/// <param name="seasons">The season, or the lengths to choose it from.</param>
+/// <param name="catalogue">The catalogue's sales, in which the replayed periods have not affected earlier ones.</param>
+internal sealed class ItemBacktest(int periods, int[] seasons, CatalogueSales? catalogue)
 {
     /// <param name="model">The item's model, whose own demand is not used.</param>
     /// <param name="history">Oldest first, with NaN for a missing period, which is skipped.</param>
-    /// <param name="periods">How many of the last periods to replay.</param>
-    /// <param name="seasons">The season lengths to try.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    public static BacktestResult Run(
-        InventoryModel model,
-        double[] history,
-        int periods,
-        int[] seasons,
-        CancellationToken cancellationToken
-    )
+    public BacktestRecord Run(InventoryModel model, double[] history, CancellationToken cancellationToken)
     {
-        // On a horizon of one period, the terminal costs would otherwise be folded into the first period's.
-        var runningCosts = model.Costs with { TerminalHolding = 0, TerminalBackorder = 0 };
-        var terms = (model with { Costs = runningCosts }).Terms();
-        double safetyFactor = SafetyFactor(terms);
-
-        var planned = new Shelf(terms, model.Capacity?[1]);
-        var byRule = new Shelf(terms, model.Capacity?[1]);
-        List<double> seen = [];
-        int scored = 0;
-        for (int t = 0; t < history.Length; t++)
+        var terms = RunningTerms(model);
+        double target = terms.Shortage[0] / (terms.Shortage[0] + terms.Holding[0]);
+        if (target is not (> 0 and < 1))
         {
-            if (double.IsNaN(history[t]))
+            throw new ArgumentException(
+                "A backtest needs holding and shortage costs above 0, or the simple rules have no level."
+            );
+        }
+
+        double capacity = model.Capacity?[1] ?? double.PositiveInfinity;
+        var planned = new Shelf(terms, capacity);
+        Shelf[] byRule = [.. SimpleRules.Names.Select(_ => new Shelf(terms, capacity))];
+        for (int t = Math.Max(0, history.Length - periods); t < history.Length; t++)
+        {
+            var past = history.AsSpan(0, t);
+            if (double.IsNaN(history[t]) || Series.Observed(past) < DemandFit.FewestFigures)
             {
                 continue;
             }
 
             double demand = Math.Max(0, history[t]);
-            if (t >= history.Length - periods && seen.Count >= DemandFit.FewestFigures)
+            var fit = new DemandFit(past, model, seasons, catalogue?.Season(seasons[0], hidden: history.Length - t));
+            var current = model with { InitialInventory = planned.Stock, OnOrder = [.. planned.OnOrder] };
+            var solution = ItemSolver.Solve(current, fit.Laws(fit.Means()), Series.IsWholeUnits(past), cancellationToken);
+            planned.Advance(solution.FirstStage[InventoryProgram.Order], demand);
+
+            double[] levels = SimpleRules.Levels(past, terms.Lead, seasons is [int given] ? given : fit.Season, target);
+            foreach (var (shelf, level) in byRule.Zip(levels))
             {
-                planned.Advance(PlannedOrder(model, planned, history.AsSpan(0, t), seasons, cancellationToken), demand);
-
-                double level = SafetyStockLevel([.. seen], terms.Lead, safetyFactor);
-                byRule.Advance(Math.Max(0, level - byRule.Stock - byRule.OnOrder.Sum()), demand);
-                scored++;
+                shelf.Advance(shelf.OrderUpTo(level), demand);
             }
-
-            seen.Add(demand);
         }
 
-        return new BacktestResult(planned.Cost, byRule.Cost, scored);
+        Shelf[] all = [planned, .. byRule];
+        return new BacktestRecord(
+            planned.Scored,
+            Array.ConvertAll(all, shelf => shelf.Cost),
+            Array.ConvertAll(all, shelf => shelf.StockOuts)
+        );
     }
 
-    /// <summary>z: the normal quantile of the critical ratio.</summary>
-    private static double SafetyFactor(InventoryTerms terms)
+    private static InventoryTerms RunningTerms(InventoryModel model)
     {
-        double criticalRatio = terms.Shortage[0] / (terms.Shortage[0] + terms.Holding[0]);
-        double z = NormalLaw.StandardQuantile(criticalRatio);
-        if (!double.IsFinite(z))
+        // On a horizon of one period, the terminal costs would otherwise be folded into the first period's.
+        var running = model with
         {
-            throw new ArgumentException(
-                "A backtest needs holding and shortage costs above 0, or the safety-stock rule has no level."
-            );
-        }
+            Costs = model.Costs with { TerminalHolding = 0, TerminalBackorder = 0 },
+        };
 
-        return z;
-    }
-
-    /// <summary>(L + 1)·m + z·s·√(L + 1), for lead time L, and past demand of mean m and deviation s.</summary>
-    private static double SafetyStockLevel(double[] pastDemand, int leadTime, double z)
-    {
-        var past = Estimate.Of(pastDemand);
-        int covered = leadTime + 1;
-        double safetyPerPeriod = z * past.StandardError * Math.Sqrt(pastDemand.Length);
-        return (covered * past.Mean) + (safetyPerPeriod * Math.Sqrt(covered));
-    }
-
-    /// <summary>The first order of a new plan, from the past alone and the shelf as it stands.</summary>
-    private static double PlannedOrder(
-        InventoryModel model,
-        Shelf shelf,
-        ReadOnlySpan<double> past,
-        int[] seasons,
-        CancellationToken cancellationToken
-    )
-    {
-        var laws = new DemandFit(past, seasons).Laws(model.Periods, model.LeadTime);
-        var current = model with { InitialInventory = shelf.Stock, OnOrder = [.. shelf.OnOrder] };
-        var solution = ItemSolver.Solve(current, laws, DemandFit.IsWholeUnits(past), cancellationToken);
-        return solution.FirstStage[InventoryProgram.Order];
-    }
-
-    /// <summary>The stock, the orders on their way and the cost so far, under one way of ordering.</summary>
-    private sealed class Shelf(InventoryTerms terms, double? capacity)
-    {
-        public double Stock { get; private set; } = terms.Initial;
-
-        public Queue<double> OnOrder { get; } = new(terms.OnOrder);
-
-        public double Cost { get; private set; }
-
-        /// <summary>One period: order, receive what is due, meet demand, and pay.</summary>
-        public void Advance(double wanted, double demand)
+        // A target is priced at the shortage cost at which a newsvendor has that chance of no stock-out.
+        if ((model.ServiceLevel ?? model.FillRate) is { } target)
         {
-            double order = Math.Min(wanted, capacity ?? double.PositiveInfinity);
-            OnOrder.Enqueue(order);
-            double arrival = OnOrder.Dequeue();
-            double left = Stock + arrival - demand;
-            Cost += terms.OrderCost(0, order);
-            Cost += terms.StockCost(0, left);
-            Stock = terms.Carry(left);
+            running = running.WithShortageCost(running.Costs.Holding[1] * target / (1 - target));
         }
+
+        return running.Terms();
     }
 }

@@ -10,26 +10,22 @@ internal sealed class ItemPlanner
 
     private static readonly Capability Capability = new(
         "Planning a catalogue",
-        ModelFeatures.FixedCost
-            | ModelFeatures.Capacity
-            | ModelFeatures.LeadTime
-            | ModelFeatures.LostSales
-            | Capability.AnyProcess,
+        Capability.AnyOrders | ModelFeatures.LostSales | ModelFeatures.ServiceTarget | Capability.AnyProcess,
         "Solve the item as a model of its own."
     );
 
     private readonly InventoryModel _template;
     private readonly int[] _seasons;
-    private readonly int _backtestPeriods;
+    private readonly SharedSeason? _shared;
+    private readonly ItemBacktest? _backtest;
 
-    public ItemPlanner(InventoryModel template, PlanOptions options)
+    public ItemPlanner(InventoryModel template, PlanOptions options, Catalogue catalogue)
     {
         Capability.Require(template.Features);
         _template = template;
-        _seasons = options.Season is { } season
-            ? [Guard.Between(season, 1, Limits.HistoryPeriods, "season")]
-            : CalendarSeasons;
-        _backtestPeriods = Guard.Between(options.Backtest, 0, Limits.HistoryPeriods, "backtest");
+        _seasons = options.Season is { } season ? [season] : CalendarSeasons;
+        _shared = catalogue.Whole?.Season(_seasons[0], hidden: 0);
+        _backtest = options.Backtest > 0 ? new ItemBacktest(options.Backtest, _seasons, catalogue.ForBacktest) : null;
     }
 
     /// <summary>The item's plan. A fault in the item gives a failed record, so that the other items go on.</summary>
@@ -53,57 +49,35 @@ internal sealed class ItemPlanner
     private PlanRecord PlanOrThrow(PlanItem item, CancellationToken cancellationToken)
     {
         double[] history = [.. item.History.Select(CheckFigure)];
-        var model = ModelOf(item);
-        var (laws, pattern) = DemandOf(item, history, model);
-        bool wholeUnits = DemandFit.IsWholeUnits(history);
-        var solution = ItemSolver.Solve(model, laws, wholeUnits, cancellationToken);
-
-        BacktestResult? backtest = null;
-        if (_backtestPeriods > 0)
-        {
-            backtest = ItemBacktest.Run(model, history, _backtestPeriods, _seasons, cancellationToken);
-        }
+        var model = item.ModelFrom(_template);
+        var demand = DemandOf(item, history, model);
+        bool wholeUnits = Series.IsWholeUnits(Series.Observed(history) > 0 ? history : demand.Means);
+        var solution = ItemSolver.Solve(model, demand.Laws, wholeUnits, cancellationToken);
+        string note = $"{demand.Note} {PlanNotes.OnSolution(solution, model, demand.Laws, wholeUnits)}".Trim();
 
         // A million items have only a few different texts between them, so these are interned.
         return new PlanRecord(
             Failure: null,
             Order: solution.FirstStage[InventoryProgram.Order],
-            Law: string.Intern($"{pattern}, {ForecastLaw.Family(laws[0])}"),
-            Means: Array.ConvertAll(laws, law => law.Mean),
+            Law: string.Intern($"{demand.Pattern}, {ForecastLaw.Family(demand.Laws[0])}"),
+            Means: demand.Means,
             Levels: PlanRecord.LevelsOf(solution.Policy),
-            Note: string.Intern(NoteOn(solution, model, laws, wholeUnits)),
-            Backtest: backtest
+            Note: string.Intern(note),
+            Backtest: _backtest?.Run(model, history, cancellationToken)
         );
     }
 
-    /// <summary>The template, with whatever the item has of its own.</summary>
-    private InventoryModel ModelOf(PlanItem item)
-    {
-        int leadTime = item.LeadTime ?? _template.LeadTime;
-
-        // The template's arrivals do not fit another lead time.
-        var defaultOnOrder = leadTime == _template.LeadTime ? _template.OnOrder : [];
-        return _template with
-        {
-            Costs = item.Costs ?? _template.Costs,
-            LeadTime = leadTime,
-            OnOrder = item.OnOrder ?? defaultOnOrder,
-            InitialInventory = item.InitialInventory ?? _template.InitialInventory,
-            Capacity = item.Capacity is { } capacity ? (PerPeriod)capacity : _template.Capacity,
-        };
-    }
-
-    /// <summary>The law of each coming period, and the name of the pattern that gave their means.</summary>
-    private (Law[] Laws, string Pattern) DemandOf(PlanItem item, double[] history, InventoryModel model)
+    private ItemDemand DemandOf(PlanItem item, double[] history, InventoryModel model)
     {
         double[]? ownMeans = OwnForecast(item, model.Periods);
         if (ownMeans is not null && item.ForecastDeviation is { } sd)
         {
             Guard.AtLeast(sd, 0, "The forecast's deviation");
-            return (Array.ConvertAll(ownMeans, mean => ForecastLaw.Of(mean, sd, counts: false)), OwnForecastPattern);
+            var laws = Array.ConvertAll(ownMeans, mean => ForecastLaw.Of(mean, sd, counts: false));
+            return new ItemDemand(ownMeans, laws, OwnForecastPattern, Note: "");
         }
 
-        int observed = history.Count(sales => !double.IsNaN(sales));
+        int observed = Series.Observed(history);
         if (observed < DemandFit.FewestFigures)
         {
             string otherWay = ownMeans is null ? "" : ", or a deviation for the forecast";
@@ -113,9 +87,16 @@ internal sealed class ItemPlanner
             );
         }
 
-        var fit = new DemandFit(history, _seasons);
-        var laws = fit.Laws(model.Periods, model.LeadTime, ownMeans);
-        return (laws, ownMeans is null ? fit.Pattern : OwnForecastPattern);
+        var fit = new DemandFit(history, model, _seasons, _shared);
+        if (ownMeans is not null)
+        {
+            return new ItemDemand(ownMeans, fit.LawsAbout(ownMeans), OwnForecastPattern, Note: "");
+        }
+
+        string oneOff = fit.HasOneOffOrder ? PlanNotes.OneOffOrder : "";
+        double[] means = fit.Means();
+        string note = SuddenDrop.Ends(history, fit.Season) ? PlanNotes.SuddenDrop : oneOff;
+        return new ItemDemand(means, fit.Laws(means), fit.Pattern, note);
     }
 
     /// <summary>The item's own mean for each period of the horizon; null if it has no forecast.</summary>
@@ -138,39 +119,6 @@ internal sealed class ItemPlanner
 
     private static double CheckFigure(double sales) => double.IsNaN(sales) ? sales : Guard.Finite(sales, "A figure");
 
-    /// <summary>What would most surprise a reader of the plan; empty if nothing would.</summary>
-    private static string NoteOn(DpSolution solution, InventoryModel model, Law[] laws, bool wholeUnits)
-    {
-        if (model.LeadTime >= model.Periods)
-        {
-            return "No order can arrive within the horizon.";
-        }
-
-        var rules = solution.Policy.Rules;
-        bool neverOrders = rules.All(rule => rule is { OrderUpTo: null, Table: null });
-        if (neverOrders && laws[0].Mean > 0)
-        {
-            return "Ordering never pays at these costs.";
-        }
-
-        if (solution.Heuristic is { } heuristic)
-        {
-            return $"The {heuristic} heuristic, with orders capped.";
-        }
-
-        if (rules.Any(rule => rule.Table is not null))
-        {
-            return "Periods without levels have no (s, S) form: plan again as they come.";
-        }
-
-        // A finer grid could gain only by ordering parts of a unit.
-        bool hasEveryOrder = wholeUnits && solution.Step == 1;
-        if (solution.Status == SolveStatus.Optimal || hasEveryOrder)
-        {
-            return "";
-        }
-
-        double? error = (solution.Bounds?.Upper - solution.Bounds?.Lower) ?? solution.ErrorEstimate;
-        return Text.Of($"The expected cost may be out by {error:G2}.");
-    }
+    /// <summary>The mean and law of each coming period, what gave them, and what a planner should know.</summary>
+    private sealed record ItemDemand(double[] Means, Law[] Laws, string Pattern, string Note);
 }

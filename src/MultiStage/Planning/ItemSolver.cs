@@ -7,6 +7,10 @@ internal static class ItemSolver
     private const double Points = 150;
     private const double Deviations = 3;
 
+    // Steady demand gets more, to have the first number in a deviation, but no more than the second in all.
+    private const double PointsPerDeviation = 5;
+    private const double MostPoints = 1500;
+
     // With lost sales and a lead time, the states are the points to the power of the lead time. The grid aims at this
     // many states. The least exponent keeps a lead time of 1 from spending them all on one dimension.
     private const double PipelineStates = 4000;
@@ -40,7 +44,7 @@ internal static class ItemSolver
         model = model.WithDemand(RandomProcess.Independent(laws));
         var options = new DpOptions
         {
-            Step = ChooseStep(model, laws, wholeUnits),
+            Step = ChooseStep(model, laws, wholeUnits) is { } step ? Suited(step, model, wholeUnits) : null,
             Threads = 1,
             OrHeuristic = true,
             PipelineWork = PipelineWorkPerPeriod * model.Periods,
@@ -58,7 +62,8 @@ internal static class ItemSolver
     private static double? ChooseStep(InventoryModel model, Law[] laws, bool wholeUnits)
     {
         double highDemand = laws.Max(law => law.Mean + (Deviations * StockReach.Deviation(law)));
-        double wantedStep = highDemand / Points;
+        double forSteadyDemand = Math.Max(StockReach.Deviation(laws[0]) / PointsPerDeviation, highDemand / MostPoints);
+        double wantedStep = Math.Min(highDemand / Points, forSteadyDemand);
         if (wantedStep == 0)
         {
             return null;
@@ -66,6 +71,30 @@ internal static class ItemSolver
 
         bool hasPipeline = model.Costs.LostSale is not null && model.LeadTime > 0;
         return hasPipeline ? PipelineStep(model, wholeUnits) : RoundStep(wantedStep, wholeUnits);
+    }
+
+    /// <summary>A step near this one on which every order is of an allowed size.</summary>
+    private static double Suited(double step, InventoryModel model, bool wholeUnits)
+    {
+        var sizes = OrderSizes.Of(model.PackSize, model.MinimumOrder);
+        if (sizes.Suit(step))
+        {
+            return step;
+        }
+
+        if (step > sizes.Unit)
+        {
+            return GridSteps.Tidy(sizes.Unit * Math.Floor(step / sizes.Unit));
+        }
+
+        // Whole units need a whole divisor of the size, and 1 always is one.
+        bool mustBeWhole = wholeUnits && double.IsInteger(sizes.Unit);
+        while (mustBeWhole && !sizes.Suit(step))
+        {
+            step--;
+        }
+
+        return sizes.StepWithin(step);
     }
 
     private static double? PipelineStep(InventoryModel model, bool wholeUnits)

@@ -12,7 +12,11 @@ internal sealed class PlanJob : IJob<PlanRecord[]>
 
     private readonly ItemPlanner _planner;
 
-    public PlanJob(PlanItem[] items, InventoryModel template, PlanOptions options)
+    /// <param name="items">The items to plan.</param>
+    /// <param name="template">Their horizon and defaults.</param>
+    /// <param name="options">The season and the backtest.</param>
+    /// <param name="catalogue">Of the catalogue that the items are part of, if they are not all of it.</param>
+    public PlanJob(PlanItem[] items, InventoryModel template, PlanOptions options, Catalogue? catalogue = null)
     {
         if ((double)items.Length * template.Periods > Limits.TableCells)
         {
@@ -25,7 +29,8 @@ internal sealed class PlanJob : IJob<PlanRecord[]>
         Items = items;
         Template = template;
         Options = options;
-        _planner = new ItemPlanner(template, options);
+        Catalogue = catalogue ?? Catalogue.Of(items, options);
+        _planner = new ItemPlanner(template, options, Catalogue);
         Pieces = new Pieces(items.Length, BatchSize(items, template.Periods));
     }
 
@@ -34,6 +39,8 @@ internal sealed class PlanJob : IJob<PlanRecord[]>
     public InventoryModel Template { get; }
 
     public PlanOptions Options { get; }
+
+    public Catalogue Catalogue { get; }
 
     public string Activity => "Planning";
 

@@ -6,7 +6,7 @@ public sealed record PlanOptions
     /// <summary>The periods in a season. By default 4, 7, 12 and 52 are all tried; 1 is no season.</summary>
     public int? Season { get; init; }
 
-    /// <summary>How many of the last periods to replay against the safety-stock rule.</summary>
+    /// <summary>How many of the last periods to replay against the simple rules.</summary>
     public int Backtest { get; init; }
 
     /// <summary>The most threads to use; all cores by default. It never changes a result.</summary>

@@ -15,7 +15,7 @@ internal sealed record PlanRecord(
     double[] Means,
     double[] Levels,
     string Note,
-    BacktestResult? Backtest
+    BacktestRecord? Backtest
 )
 {
     public static PlanRecord Failed(string reason) =>

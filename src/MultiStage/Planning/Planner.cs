@@ -8,7 +8,9 @@ public static class Planner
     /// <summary>
     /// A plan for each item, in order. An item that cannot be planned says why, and the others are still planned.
     /// </summary>
-    /// <param name="items">The catalogue.</param>
+    /// <param name="items">
+    /// The catalogue. Its histories end in the same period. Where a season is given, the items learn it from each other.
+    /// </param>
     /// <param name="template">
     /// Gives the horizon, and the default costs, lead time and stock. Its own demand is not used.
     /// </param>
@@ -26,6 +28,6 @@ public static class Planner
         options ??= new();
         var job = new PlanJob([.. items], template, options);
         var records = job.Gather(options.Pool, Workers.Count(options.Threads), progress, cancellationToken);
-        return [.. job.Items.Zip(records, (item, record) => new ItemPlan(item.Name, record))];
+        return [.. job.Items.Zip(records, (item, record) => new ItemPlan(item, template, record))];
     }
 }

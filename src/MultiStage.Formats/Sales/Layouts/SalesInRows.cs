@@ -9,46 +9,37 @@ internal static class SalesInRows
     // The kind of every header such as Jan or Monday. It cannot be the letters of any other header.
     private const string NamedPeriod = "*";
 
-    public static SalesHistory Read(SalesSheet sheet)
+    public static SalesReading Read(SalesSheet sheet)
     {
-        int itemColumn = Math.Max(0, sheet.Columns.Item);
-        bool isDated = sheet.Columns.DatedFigures.Length > 0;
-        int[] columns = isDated ? sheet.Columns.DatedFigures : UndatedPeriods(sheet, itemColumn);
-        var timeline = isDated ? TimelineOf(sheet, columns) : null;
-        int[] periods = [.. columns.Select((column, i) => timeline?[sheet.Header[column]] ?? i)];
-        WarnOfOddColumn(sheet, itemColumn, columns, isDated);
+        int itemColumn = Math.Max(0, sheet.Columns.SettleItem());
+        int[] dated = Array.ConvertAll(sheet.Columns.DatedFigures, column => column.Index);
+        int[] columns = dated.Length > 0 ? dated : UndatedPeriods(sheet, itemColumn);
+        var periods = dated.Length > 0 ? PeriodsOf(sheet, columns) : SalesPeriods.Undated(sheet, columns.Length);
+        int[] ofColumn = [.. columns.Select((column, i) => periods.Timeline?[sheet.Header[column]] ?? i)];
+        WarnOfOddColumn(sheet, itemColumn, columns, dated.Length > 0);
+        sheet.Columns.WarnOfLocations(itemColumn);
 
-        var histories = new ItemHistories(sheet, timeline, timeline?.Length ?? columns.Length);
-        foreach (var row in sheet.DataRows(itemColumn))
+        var grid = new GridCells(sheet, periods);
+        var rows = sheet.DataRows(itemColumn).Where(row => !row.IsLonePhrase).FilledDown(sheet.Columns.Location, sheet.File);
+        foreach (var row in sheet.Columns.Location is null ? rows : rows.FilledDown(sheet.Columns.Item?.Column, sheet.File))
         {
-            string item = row[itemColumn];
-            bool isNote = item.Contains(' ') && row.Filled <= 1;
-            if (isNote)
-            {
-                continue;
-            }
-
-            double[] history = histories.Open(item, row);
-            for (int i = 0; i < columns.Length; i++)
-            {
-                histories.Add(item, history, periods[i], row, columns[i]);
-            }
+            grid.Add(row[itemColumn], row, columns.Select((column, i) => (row, column, ofColumn[i])));
         }
 
-        return histories.Finish();
+        return new SalesReading(grid.Finish(), periods, sheet.Names(itemColumn, date: -1, quantity: -1));
     }
 
-    private static Timeline TimelineOf(SalesSheet sheet, int[] columns)
+    private static SalesPeriods PeriodsOf(SalesSheet sheet, int[] columns)
     {
         var header = sheet.Header;
         var dates = columns.Select(column => header[column]).Distinct().ToDictionary(date => date, _ => header.Line);
-        return Timeline.Of(sheet.File, dates, sheet.Options.DayFirst);
+        return SalesPeriods.Of(sheet, dates);
     }
 
     // The columns that are headed like most others: Jan to Dec, or P1 to P9, and not a total or a price beside them.
     private static int[] UndatedPeriods(SalesSheet sheet, int itemColumn)
     {
-        int[] columns = [.. sheet.Columns.Figures.Except([itemColumn])];
+        int[] columns = [.. sheet.Columns.Figures.Select(column => column.Index).Except([itemColumn])];
         var kinds = columns.GroupBy(column => KindOf(sheet.Header[column]));
         int[] alike = [.. kinds.MaxBy(kind => kind.Count()) ?? Enumerable.Empty<int>()];
         bool areTheRule = alike.Length >= 2 && 2 * alike.Length >= columns.Length;
@@ -64,14 +55,14 @@ internal static class SalesInRows
     private static void WarnOfOddColumn(SalesSheet sheet, int itemColumn, int[] periodColumns, bool isDated)
     {
         bool HoldsNumbers(int column) =>
-            sheet.DataRows(itemColumn).Take(RowsChecked).Any(row => NumberReader.LooksNumeric(row[column]));
+            sheet.Sample.Take(RowsChecked).Any(row => NumberReader.LooksNumeric(row[column]));
 
         var header = sheet.Header;
         var suspects = isDated
             ? Enumerable.Range(periodColumns[0], periodColumns[^1] - periodColumns[0])
             : header.Columns.Where(HoldsNumbers);
         string? odd = suspects
-            .Except([itemColumn, .. periodColumns])
+            .Except([itemColumn, sheet.Columns.Location?.Index ?? -1, .. periodColumns])
             .Select(column => header[column])
             .FirstOrDefault(label => label.Length > 0 && !Totals.IsTotal(label));
         if (odd is not null)

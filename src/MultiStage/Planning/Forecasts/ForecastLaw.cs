@@ -3,7 +3,7 @@ namespace MultiStage;
 /// <summary>Chooses a law of demand for a forecast's mean and deviation.</summary>
 internal static class ForecastLaw
 {
-    // A deviation below this share of the mean is rounding, as is this distance from a whole number.
+    // A deviation below this share of the mean is rounding, as is such a distance from a whole number.
     private const double Rounding = 1e-9;
 
     // Above this mean, whole units no longer matter, and a continuous law is cheaper to solve.
@@ -24,6 +24,33 @@ internal static class ForecastLaw
     // A variance within this share of the mean is a Poisson law's, but for rounding and the cut tail.
     private const double PoissonTolerance = 1e-6;
 
+    // Two later periods share a law if their means and deviations agree to about this share of the deviation. That
+    // moves a period's expected cost by about a thousandth.
+    private const double SharingDistance = 0.05;
+
+    /// <summary>The law of each period. Periods that share one share the solver's work on it.</summary>
+    /// <param name="means">Each period's mean.</param>
+    /// <param name="deviations">Each period's deviation.</param>
+    /// <param name="counts">Whether demand comes in whole units.</param>
+    /// <param name="exact">The first periods, which decide the order now and so have laws of their own.</param>
+    public static Law[] OfEach(double[] means, double[] deviations, bool counts, int exact)
+    {
+        var laws = new Law[means.Length];
+        Dictionary<(double, double), Law> alike = [];
+        for (int k = 0; k < laws.Length; k++)
+        {
+            var key = Cell(means[k], deviations[k]);
+            laws[k] = k >= exact && alike.TryGetValue(key, out var law) ? law : Of(means[k], deviations[k], counts);
+            alike.TryAdd(key, laws[k]);
+        }
+
+        return laws;
+    }
+
+    /// <summary>A mean that only rounding keeps from a whole number is that number.</summary>
+    public static double WithoutNoise(double mean) =>
+        Math.Abs(mean - Math.Round(mean)) < Rounding * mean ? Math.Round(mean) : mean;
+
     /// <summary>A law on the whole numbers for small counts, and otherwise a gamma or normal one.</summary>
     /// <param name="mean">The mean.</param>
     /// <param name="sd">The deviation. The law's own is kept within what its family can sensibly have.</param>
@@ -33,9 +60,7 @@ internal static class ForecastLaw
         bool isCertain = sd <= Rounding * mean;
         if (mean <= 0 || isCertain)
         {
-            double value = Math.Max(0, mean);
-            bool isWhole = counts && isCertain && Math.Abs(mean - Math.Round(mean)) < Rounding;
-            return Law.Constant(isWhole ? Math.Round(value) : value);
+            return Law.Constant(Math.Max(0, mean));
         }
 
         bool suitsCounts = mean <= LargestCount && (sd * sd >= mean || mean < SmallCount);
@@ -64,6 +89,17 @@ internal static class ForecastLaw
             GammaLaw => "gamma",
             _ => "normal",
         };
+
+    private static (double, double) Cell(double mean, double sd)
+    {
+        if (sd <= Rounding * mean)
+        {
+            return (mean, double.NaN);
+        }
+
+        double rung = Math.Round(Math.Log(sd) / SharingDistance);
+        return (Math.Round(mean / (SharingDistance * Math.Exp(rung * SharingDistance))), rung);
+    }
 
     private static bool IsOverdispersed(Law law) =>
         law.StandardDeviation * law.StandardDeviation > law.Mean * (1 + PoissonTolerance);

@@ -18,6 +18,12 @@ internal sealed class ItemColumns
         ["sd"],
         ["terminalHolding"],
         ["terminalBackorder"],
+        ["packSize", "pack", "case size", "order multiple"],
+        ["minimumOrder", "moq", "min order", "minimum order quantity", "min order qty"],
+        ["serviceLevel"],
+        ["fillRate"],
+        ["leadTimeDays", "lead time (days)", "lead time in days"],
+        ["location", "store", "shop", "site", "warehouse", "branch", "region"],
     ];
 
     private static readonly string[] Names = Array.ConvertAll(Headers, headers => headers[0]);

@@ -1,0 +1,93 @@
+namespace MultiStage.Formats;
+
+/// <summary>Chooses the column that says how much was sold. A receipt's number or a price never is it.</summary>
+internal static class QuantityChoice
+{
+    private enum Rank
+    {
+        // Such as Quantity.
+        Plain,
+
+        // Such as Qty Shipped.
+        Named,
+
+        // Such as Sales, which may be money.
+        Vague,
+
+        // Any other column of numbers that could be quantities.
+        Unnamed,
+    }
+
+    /// <summary>Whether a header says that its column holds quantities sold.</summary>
+    public static bool IsNamed(SampledColumn column) => RankByName(column) is not null;
+
+    /// <summary>Whether a header says nothing but that, and so names no item.</summary>
+    public static bool IsNamedAlone(SampledColumn column) =>
+        IsNamed(column) && column.SaysOnly(Vocabulary.Quantity, Vocabulary.VagueQuantity, Vocabulary.Filler);
+
+    /// <summary>Whether a header says nothing but that its column holds something other than quantities.</summary>
+    public static bool IsNamedAsOther(SampledColumn column) =>
+        column.SaysOnly(Vocabulary.Calendar)
+        || (column.SaysOnly(Vocabulary.Money, Vocabulary.Other, Vocabulary.Identifier, Vocabulary.Filler) && !IsNamed(column));
+
+    /// <summary>Null if no column could hold them.</summary>
+    /// <param name="columns">The columns that have no other role.</param>
+    public static ColumnChoice? Of(IEnumerable<SampledColumn> columns)
+    {
+        var ranks = columns.Select(column => (Column: column, Rank: RankOf(column))).Where(each => each.Rank is not null).ToArray();
+        if (ranks.Length == 0)
+        {
+            return null;
+        }
+
+        var (best, rank) = ranks.MinBy(each => Order(each.Column, each.Rank));
+        var rivals = Array.FindAll(ranks, each => each.Column != best && (each.Rank != Rank.Unnamed || rank == Rank.Unnamed) && !each.Column.Cells.SequenceEqual(best.Cells));
+        bool isClear = rivals.All(each => Order(each.Column, each.Rank) != Order(best, rank));
+        return new ColumnChoice(best, Array.ConvertAll(rivals, each => each.Column), isClear);
+    }
+
+    private static (Rank?, int) Order(SampledColumn column, Rank? rank) =>
+        (rank, rank == Rank.Vague ? Vocabulary.VagueQuantity.Place(column.Words) : 0);
+
+    private static Rank? RankOf(SampledColumn column)
+    {
+        // Text under a plain header is kept, so that the message is about that text.
+        var byName = RankByName(column);
+        if (column.IsText || column.IsEmpty)
+        {
+            return byName == Rank.Plain || (byName is not null && column.IsEmpty && IsNamedAlone(column)) ? Rank.Unnamed : null;
+        }
+
+        if (byName is not null)
+        {
+            return byName;
+        }
+
+        bool isHeadedAsOther =
+            column.Says(Vocabulary.Money)
+            || column.Says(Vocabulary.Other)
+            || column.Says(Vocabulary.Identifier)
+            || column.Says(Vocabulary.Location)
+            || column.SaysOnly(Vocabulary.Calendar)
+            || Totals.MayBeTotal(column.Name)
+            || (column.Says(Vocabulary.Amount) && column.HasFractions);
+        return isHeadedAsOther || column.CountsUp ? null : Rank.Unnamed;
+    }
+
+    private static Rank? RankByName(SampledColumn column)
+    {
+        if (column.Says(Vocabulary.Money) || column.Says(Vocabulary.Other))
+        {
+            return null;
+        }
+
+        if (column.Says(Vocabulary.Quantity))
+        {
+            return column.Words is [_] && column.SaysOnly(Vocabulary.Quantity) ? Rank.Plain : Rank.Named;
+        }
+
+        // As in SalesOrderNumber, but not in Number Sold.
+        bool isIdentifier = column.Words.Length > 1 && Vocabulary.Identifier.IsIn(column.Words[^1..]);
+        return column.Says(Vocabulary.VagueQuantity) && !isIdentifier ? Rank.Vague : null;
+    }
+}

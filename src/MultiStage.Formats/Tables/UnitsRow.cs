@@ -1,0 +1,51 @@
+using System.Text.RegularExpressions;
+
+namespace MultiStage.Formats;
+
+/// <summary>Recognises a row that gives each column's unit, between a table's header and its data.</summary>
+internal static partial class UnitsRow
+{
+    /// <summary>The rows without it.</summary>
+    public static IEnumerable<Row> Without(IEnumerable<Row> rows)
+    {
+        Row? above = null;
+        int seen = 0;
+        foreach (var row in rows)
+        {
+            if (++seen <= Table.HeaderSearchRows && above is { } header && IsUnder(header, row))
+            {
+                seen = Table.HeaderSearchRows;
+                continue;
+            }
+
+            above = row;
+            yield return row;
+        }
+    }
+
+    private static bool IsUnder(Row header, Row row)
+    {
+        bool fits = header.Filled >= row.Filled && header.Cells.Length >= row.Cells.Length;
+        if (!fits || row.Cells.All(NumberReader.IsMissing))
+        {
+            return false;
+        }
+
+        // Under a header of one cell, a word such as Units is more likely the header of a table with a title.
+        bool IsUnit(string cell) => cell.Length == 0 || Bracketed().IsMatch(cell) || (header.Filled > 1 && Word().IsMatch(cell));
+        return row.Cells.All(IsUnit) && !header.Cells.Any(NumberReader.LooksNumeric);
+    }
+
+    // Accounts write a negative number in brackets, so the text in them must not start with a digit.
+    [GeneratedRegex(@"^(\[[^\]]*\]|\([^0-9.,$€£¥][^)]*\)|\([$€£¥]\))$")]
+    private static partial Regex Bracketed();
+
+    // A unit or currency, perhaps per period; a pattern of a date; the name of a type; or the row's own label.
+    [GeneratedRegex(
+        @"^((in )?(pcs?|pieces?|ea|each|units?|items|stk?|stück|nos|count|cases?|box(es)?|packs?|bottles|pallets?|"
+            + @"k?g|lbs?|t|tons|tonnes|m?l|lit(re|er)s?|[ckm]?m[23²³]?|k?wh|mwh|usd|eur|gbp|chf|days|weeks|[$€£¥%#])\.?"
+            + @"( ?(/|per ) ?\w+)?|[ymdjt]{2,4}([-./][ymdjtw]{2,4}){1,2}|yyyymm(dd)?|text|uom|einheit|[-–—]|n/a)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Word();
+}
