@@ -45,10 +45,7 @@ internal sealed class Combination
     public double LevelGain => _members.Sum(member => Vector512.Dot(member.Weights, member.Bank.LevelGains));
 
     /// <summary>Takes in period t.</summary>
-    /// <param name="t">The period.</param>
-    /// <param name="demand">Its demand.</param>
-    /// <param name="isHindsight">Whether its factor came from its own sales, so that the season earns nothing.</param>
-    public void Update(int t, double demand, bool isHindsight)
+    public void Update(int t, double demand)
     {
         // The plain level keeps the scale from vanishing out of season.
         double plainLevel = Vector512.Sum(_plain.Bank.Priors) / Vector512<double>.Count;
@@ -58,11 +55,7 @@ internal sealed class Combination
         {
             var bank = member.Bank;
             var errors = bank.Update(demand, member.Factor(t));
-            if (isHindsight && member != _plain)
-            {
-                bank.Losses = _plain.Bank.Losses;
-            }
-            else if (isScored)
+            if (isScored)
             {
                 bank.Losses = (_memory * bank.Losses) + (errors * (errors / scale));
             }
@@ -72,17 +65,21 @@ internal sealed class Combination
         _hasStarted = true;
     }
 
+    /// <summary>
+    /// Gives the two banks the same least loss. The first season's factors came from its own sales, so the errors up
+    /// to its end compare the smoothers within a bank, but not the banks.
+    /// </summary>
+    public void LevelBanks()
+    {
+        double plain = _plain.LeastLoss();
+        double seasonal = _members[^1].LeastLoss();
+        _plain.Bank.Losses *= plain > 0 ? seasonal / plain : 1;
+    }
+
     /// <summary>Sets the weights from the errors so far.</summary>
     public void Weigh(bool withoutSeason)
     {
-        double best = double.PositiveInfinity;
-        foreach (var member in _members)
-        {
-            for (int i = 0; i < Vector512<double>.Count; i++)
-            {
-                best = double.MinNative(best, member.Bank.Losses[i]);
-            }
-        }
+        double best = withoutSeason ? _plain.LeastLoss() : Math.Min(_plain.LeastLoss(), _members[^1].LeastLoss());
 
         // The weight falls as the eighth power of the loss: a normal likelihood's over sixteen periods.
         double even = double.MaxNumber(double.Epsilon, EvenPeriods * best / _scored);
@@ -93,7 +90,7 @@ internal sealed class Combination
             var squares = ratios * ratios;
             var fourths = squares * squares;
             double prior = member == _plain ? PlainBankPrior : (withoutSeason ? 0 : 1);
-            member.Weights = prior * SmootherBank.PriorWeights * fourths * fourths;
+            member.Weights = prior == 0 ? Vector512<double>.Zero : prior * SmootherBank.PriorWeights * fourths * fourths;
             total += Vector512.Sum(member.Weights);
         }
 
@@ -151,6 +148,13 @@ internal sealed class Combination
         public SmootherBank Bank => bank;
 
         public Vector512<double> Weights { get; set; }
+
+        public double LeastLoss()
+        {
+            var fours = Vector256.MinNative(bank.Losses.GetLower(), bank.Losses.GetUpper());
+            var twos = Vector128.MinNative(fours.GetLower(), fours.GetUpper());
+            return Math.Min(twos[0], twos[1]);
+        }
 
         public double Factor(int t) => factors is null ? 1 : factors[t];
     }

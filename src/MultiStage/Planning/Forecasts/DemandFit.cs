@@ -135,28 +135,38 @@ internal sealed class DemandFit
         int hindsight = _indexes is not null && sales.Length >= Season ? Season : 0;
         for (int t = 0; t < sales.Length; t++)
         {
-            if (double.IsNaN(sales[t]))
+            if (!double.IsNaN(sales[t]))
             {
-                continue;
+                _combination.Weigh(withoutSeason: t < hindsight);
+                NoteErrors(t);
+                _combination.Update(t, sales[t]);
             }
 
-            _combination.Weigh(withoutSeason: t < hindsight);
-            if (t > 0)
+            if (t + 1 == hindsight)
             {
-                double weight = t < hindsight ? FirstSeasonWeight : 1;
-                _combination.Forecast(t, means);
-                ofPeriod.Add(means[0], sales[t], weight);
-                if (t + _covered <= sales.Length)
-                {
-                    ofCover.Add(TensorPrimitives.Sum(means), TensorPrimitives.Sum(sales.AsSpan(t, _covered)), weight);
-                }
+                _combination.LevelBanks();
             }
-
-            _combination.Update(t, sales[t], isHindsight: t < hindsight);
         }
 
         _combination.Weigh(withoutSeason: false);
         return Dispersion(ofPeriod, ofCover);
+
+        void NoteErrors(int t)
+        {
+            // Nothing came before the first period to forecast it from.
+            if (t == 0)
+            {
+                return;
+            }
+
+            double weight = t < hindsight ? FirstSeasonWeight : 1;
+            _combination.Forecast(t, means);
+            ofPeriod.Add(means[0], sales[t], weight);
+            if (t + _covered <= sales.Length)
+            {
+                ofCover.Add(TensorPrimitives.Sum(means), TensorPrimitives.Sum(sales.AsSpan(t, _covered)), weight);
+            }
+        }
     }
 
     private double Dispersion(ForecastErrors ofPeriod, ForecastErrors ofCover)

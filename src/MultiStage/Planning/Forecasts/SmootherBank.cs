@@ -7,7 +7,7 @@ namespace MultiStage;
 /// With gains α and β, damping φ, the season's factor f and demand d, each period does
 /// <code>
 /// prior = level + φ·slope
-/// mass  = (1 − α)·mass + f
+/// mass  = (1 − α·min(1, f))·mass + f
 /// level = prior + (d − prior·f) / mass
 /// slope = φ·slope + β·(level − prior)
 /// </code>
@@ -57,7 +57,7 @@ internal sealed class SmootherBank(double pace)
     public Vector512<double> Update(double demand, double factor)
     {
         var errors = Vector512.Create(demand) - (factor * Priors);
-        _mass = (_mass * (Vector512<double>.One - LevelGains)) + Vector512.Create(factor);
+        _mass = (_mass * (Vector512<double>.One - (Math.Min(1, factor) * LevelGains))) + Vector512.Create(factor);
         var moves = errors / _mass;
         Levels = Priors + moves;
         if (++_seen > PeriodsBeforeSlope)

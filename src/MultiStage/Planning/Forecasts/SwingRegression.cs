@@ -20,6 +20,9 @@ internal sealed class SwingRegression(Vector256<double> expected, double noise)
     // The first errors, from coefficients that were only guessed, are forgotten sooner.
     private const double ErrorMemory = 0.9;
 
+    // A spike that comes back for the first time is a large error. It must not tighten the ridge against itself.
+    private const double MostDeviations = 3;
+
     // A swing may come back somewhat larger, but not upside down.
     private const double LargestCoefficient = 1.2;
 
@@ -30,6 +33,7 @@ internal sealed class SwingRegression(Vector256<double> expected, double noise)
     private readonly Vector256<double> _expected = expected;
     private Vector256<double> _withOutcome;
     private Vector256<double> _coefficients = expected;
+    private readonly double _noise = noise;
     private double _squaredErrors = noise * noise;
     private double _errors = 1;
 
@@ -38,7 +42,8 @@ internal sealed class SwingRegression(Vector256<double> expected, double noise)
     public void Learn(Vector256<double> swings, double outcome)
     {
         double error = outcome - Predict(swings);
-        _squaredErrors = (ErrorMemory * _squaredErrors) + (error * error);
+        double square = Math.Min(error * error, MostDeviations * MostDeviations * _noise * _noise);
+        _squaredErrors = (ErrorMemory * _squaredErrors) + square;
         _errors = (ErrorMemory * _errors) + 1;
         _withOutcome = (Memory * _withOutcome) + (outcome * swings);
         for (int j = 0; j < Swings; j++)
