@@ -12,7 +12,7 @@ internal sealed class SeasonalIndexes
 {
     // The shares that are expected before any is learnt: of the catalogue's swing, and of the item's own beside that
     // or alone.
-    private const double SharedShare = 0.7;
+    private const double SharedShare = 0.8;
     private const double OwnShareBeside = 0.5;
     private const double OwnShareAlone = 0.75;
 
@@ -45,7 +45,9 @@ internal sealed class SeasonalIndexes
     /// <param name="shared">The catalogue's indexes, from a history that ends with this one; null for none.</param>
     public static SeasonalIndexes OfItem(ReadOnlySpan<double> sales, int season, SeasonalIndexes? shared)
     {
-        var swings = new SeasonalSwings(sales, season);
+        int periods = sales.Length;
+        double[]? common = shared is null ? null : [.. Enumerable.Range(-periods, periods).Select(t => shared.At(t) - 1)];
+        var swings = new SeasonalSwings(sales, season, common);
         double own = swings.SignalShare * (shared is null ? OwnShareAlone : OwnShareBeside);
         var indexes = new SeasonalIndexes(sales.Length, season);
         indexes.Fit(swings, Vector256.Create(own, own, 0, SharedShare), shared);
@@ -81,7 +83,7 @@ internal sealed class SeasonalIndexes
         for (int t = 0; t < _indexes.Length; t++)
         {
             int place = t % Season;
-            var known = past[place].WithElement(3, (shared?.At(t - periods) ?? 1) - 1);
+            var known = past[place].WithElement(3, swings.Loading * ((shared?.At(t - periods) ?? 1) - 1));
             double predicted = regression.Predict(known);
             _indexes[t] = Math.Max(LeastIndex, 1 + predicted);
             if (t >= periods || double.IsNaN(swings.Whole[t]))

@@ -24,16 +24,24 @@ internal sealed class SeasonalSwings
     // Even where no broad swing stands out from the noise, this share of a swing is expected back.
     private const double LeastSignalShare = 0.25;
 
+    // In variances of the noise. An item's loading is thus expected within about 0.6 of the catalogue's.
+    private const double LoadingRidge = 3;
+
     // The periods on each side that the broad part takes in: a month, or two weeks.
     private readonly int _reach;
 
-    public SeasonalSwings(ReadOnlySpan<double> sales, int season)
+    /// <param name="sales">The history.</param>
+    /// <param name="season">The periods in a season.</param>
+    /// <param name="shared">The catalogue's swing in each period, which is taken out of the parts; null for none.</param>
+    public SeasonalSwings(ReadOnlySpan<double> sales, int season, double[]? shared = null)
     {
         _reach = Math.Min(2, season / ShortestSmoothSeason);
         Whole = AgainstMovingMean(sales, Window(season));
-        Noise = Math.Max(LeastNoise, NoiseOf(Whole).Deviation);
-        Spike = Spikes();
-        double[] rest = Difference(Whole, Spike);
+        Loading = shared is null ? 0 : LoadingOn(shared);
+        double[] own = shared is null ? Whole : [.. Whole.Select((swing, t) => swing - (Loading * shared[t]))];
+        Noise = Math.Max(LeastNoise, NoiseOf(own).Deviation);
+        Spike = Spikes(own);
+        double[] rest = Difference(own, Spike);
         Broad = Smoothed(rest);
         Narrow = Difference(rest, Broad);
         double ofBroad = _reach == 0 ? double.NaN : BroadShareAboveNoise(NoiseOf(rest).Variance);
@@ -41,6 +49,9 @@ internal sealed class SeasonalSwings
     }
 
     public double[] Whole { get; }
+
+    /// <summary>The item's swing for each unit of the catalogue's.</summary>
+    public double Loading { get; }
 
     public double[] Broad { get; }
 
@@ -137,15 +148,33 @@ internal sealed class SeasonalSwings
         return rest;
     }
 
-    private double[] Spikes()
+    // A ridge regression towards 1.
+    private double LoadingOn(double[] shared)
     {
-        var spikes = new double[Whole.Length];
+        double ridge = LoadingRidge * Math.Max(LeastNoise * LeastNoise, NoiseOf(Whole).Variance);
+        double products = ridge;
+        double squares = ridge;
         for (int t = 0; t < Whole.Length; t++)
         {
-            double before = t > 0 ? Whole[t - 1] : double.NaN;
-            double after = t + 1 < Whole.Length ? Whole[t + 1] : double.NaN;
+            if (!double.IsNaN(Whole[t]))
+            {
+                products += shared[t] * Whole[t];
+                squares += shared[t] * shared[t];
+            }
+        }
+
+        return Math.Max(0, products / squares);
+    }
+
+    private double[] Spikes(double[] swings)
+    {
+        var spikes = new double[swings.Length];
+        for (int t = 0; t < swings.Length; t++)
+        {
+            double before = t > 0 ? swings[t - 1] : double.NaN;
+            double after = t + 1 < swings.Length ? swings[t + 1] : double.NaN;
             double beside = double.MaxNumber(before, after);
-            spikes[t] = Math.Max(0, Whole[t] - (double.IsNaN(beside) ? 0 : beside) - (SpikeDeviations * Noise));
+            spikes[t] = Math.Max(0, swings[t] - (double.IsNaN(beside) ? 0 : beside) - (SpikeDeviations * Noise));
         }
 
         return spikes;
