@@ -1,12 +1,20 @@
+using System.Collections.Concurrent;
+
 namespace MultiStage;
 
 /// <summary>Replays the end of an item's history under the planner and under the simple rules.</summary>
 /// <remarks>In each period all see only the history before it, and pay the model's first-period costs.</remarks>
-/// <param name="periods">How many of the last periods to replay.</param>
+/// <param name="options">How many of the last periods to replay, and the season if it is known.</param>
 /// <param name="seasons">The season, or the lengths to choose it from.</param>
 /// <param name="catalogue">The catalogue's sales, in which the replayed periods have not affected earlier ones.</param>
-internal sealed class ItemBacktest(int periods, int[] seasons, CatalogueSales? catalogue)
+internal sealed class ItemBacktest(PlanOptions options, int[] seasons, CatalogueSales? catalogue)
 {
+    // The patterns of a longer backtest would take too much memory, and are worked out for each item again.
+    private const int MostFiguresKept = 10_000_000;
+
+    // By the number of last periods that are not known yet. All items share them.
+    private readonly ConcurrentDictionary<int, SharedPattern?> _shared = [];
+
     /// <param name="model">The item's model, whose own demand is not used.</param>
     /// <param name="history">Oldest first, with NaN for a missing period, which is skipped.</param>
     /// <param name="cancellationToken">Stops the work.</param>
@@ -24,7 +32,7 @@ internal sealed class ItemBacktest(int periods, int[] seasons, CatalogueSales? c
         double capacity = model.Capacity?[1] ?? double.PositiveInfinity;
         var planned = new Shelf(terms, capacity);
         Shelf[] byRule = [.. SimpleRules.Names.Select(_ => new Shelf(terms, capacity))];
-        for (int t = Math.Max(0, history.Length - periods); t < history.Length; t++)
+        for (int t = Math.Max(0, history.Length - options.Backtest); t < history.Length; t++)
         {
             var past = history.AsSpan(0, t);
             if (double.IsNaN(history[t]) || Series.Observed(past) < DemandFit.FewestFigures)
@@ -33,12 +41,12 @@ internal sealed class ItemBacktest(int periods, int[] seasons, CatalogueSales? c
             }
 
             double demand = Math.Max(0, history[t]);
-            var fit = new DemandFit(past, model, seasons, catalogue?.Season(seasons[0], hidden: history.Length - t));
+            var fit = new DemandFit(past, model, seasons, SharedWithout(history.Length - t));
             var current = model with { InitialInventory = planned.Stock, OnOrder = [.. planned.OnOrder] };
             var solution = ItemSolver.Solve(current, fit.Laws(fit.Means()), Series.IsWholeUnits(past), cancellationToken);
             planned.Advance(solution.FirstStage[InventoryProgram.Order], demand);
 
-            double[] levels = SimpleRules.Levels(past, terms.Lead, seasons is [int given] ? given : fit.Season, target);
+            double[] levels = SimpleRules.Levels(past, terms.Lead, options.Season ?? fit.Season, target);
             foreach (var (shelf, level) in byRule.Zip(levels))
             {
                 shelf.Advance(shelf.OrderUpTo(level), demand);
@@ -51,6 +59,14 @@ internal sealed class ItemBacktest(int periods, int[] seasons, CatalogueSales? c
             Array.ConvertAll(all, shelf => shelf.Cost),
             Array.ConvertAll(all, shelf => shelf.StockOuts)
         );
+    }
+
+    private SharedPattern? SharedWithout(int hidden)
+    {
+        bool isKept = (double)options.Backtest * catalogue?.Relative.Length <= MostFiguresKept;
+        return isKept ? _shared.GetOrAdd(hidden, Pattern) : Pattern(hidden);
+
+        SharedPattern? Pattern(int last) => catalogue?.Pattern(options.Season ?? 1, last);
     }
 
     private static InventoryTerms RunningTerms(InventoryModel model)

@@ -16,7 +16,7 @@ internal sealed class ItemPlanner
 
     private readonly InventoryModel _template;
     private readonly int[] _seasons;
-    private readonly SharedSeason? _shared;
+    private readonly SharedPattern? _shared;
     private readonly ItemBacktest? _backtest;
 
     public ItemPlanner(InventoryModel template, PlanOptions options, Catalogue catalogue)
@@ -24,8 +24,8 @@ internal sealed class ItemPlanner
         Capability.Require(template.Features);
         _template = template;
         _seasons = options.Season is { } season ? [season] : CalendarSeasons;
-        _shared = catalogue.Whole?.Season(_seasons[0], hidden: 0);
-        _backtest = options.Backtest > 0 ? new ItemBacktest(options.Backtest, _seasons, catalogue.ForBacktest) : null;
+        _shared = catalogue.Whole?.Pattern(options.Season ?? 1, hidden: 0);
+        _backtest = options.Backtest > 0 ? new ItemBacktest(options, _seasons, catalogue.ForBacktest) : null;
     }
 
     /// <summary>The item's plan. A fault in the item gives a failed record, so that the other items go on.</summary>

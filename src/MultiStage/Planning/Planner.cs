@@ -9,7 +9,8 @@ public static class Planner
     /// A plan for each item, in order. An item that cannot be planned says why, and the others are still planned.
     /// </summary>
     /// <param name="items">
-    /// The catalogue. Its histories end in the same period. Where a season is given, the items learn it from each other.
+    /// The catalogue. Its histories end in the same period. Items learn their level, and a given season, from
+    /// each other.
     /// </param>
     /// <param name="template">
     /// Gives the horizon, and the default costs, lead time and stock. Its own demand is not used.

@@ -8,16 +8,19 @@ internal sealed record CatalogueSales(double[] Relative, double SignalShare)
     // Among fewer items, one item's luck would pass for everyone's season.
     private const int FewestItems = 5;
 
+    // An item's mean is no yardstick until it has a whole season, and this many periods.
+    private const int FewestPeriods = 8;
+
     // An item's weight is 1 / (this + its squared coefficient of variation), so no steady item outweighs all others.
     private const double LeastVariation = 0.25;
 
-    /// <summary>Null if too few items have a whole season of sales.</summary>
+    /// <summary>Null if too few items have sold for long enough.</summary>
     /// <param name="histories">They end in the same period.</param>
     /// <param name="season">The periods in a season.</param>
     /// <param name="hidden">The last periods that must not affect earlier ones, since a backtest replays them.</param>
     public static CatalogueSales? Of(IReadOnlyCollection<IReadOnlyList<double>> histories, int season, int hidden)
     {
-        if (histories.Count < FewestItems || season <= 1)
+        if (histories.Count < FewestItems)
         {
             return null;
         }
@@ -30,7 +33,7 @@ internal sealed record CatalogueSales(double[] Relative, double SignalShare)
             double[] known = Launch.Since(all.AsSpan(..^hidden));
             double mean = Series.Mean(known);
             double weight = 1 / (LeastVariation + (Series.MeanSquare(known, mean) / (mean * mean)));
-            if (known.Length < season || !(weight > 0))
+            if (known.Length < Math.Max(season, FewestPeriods) || !(weight > 0))
             {
                 continue;
             }
@@ -53,12 +56,8 @@ internal sealed record CatalogueSales(double[] Relative, double SignalShare)
         return new CatalogueSales(relative, double.MaxNumber(0, 1 - (noise / Series.MeanSquare(seen, centre: 1))));
     }
 
-    /// <summary>The season and growth, from all but the last periods.</summary>
-    public SharedSeason Season(int season, int hidden)
-    {
-        var known = Relative.AsSpan(..^hidden);
-        return new SharedSeason(SeasonalIndexes.OfCatalogue(known, season, SignalShare), Growth.Of(known, season));
-    }
+    /// <summary>What they show, from all but the last periods.</summary>
+    public SharedPattern Pattern(int season, int hidden) => new(Relative.AsSpan(..^hidden), season, SignalShare);
 
     /// <summary>The weighted sums of one period's relative sales.</summary>
     private struct PeriodSums
@@ -85,6 +84,3 @@ internal sealed record CatalogueSales(double[] Relative, double SignalShare)
         }
     }
 }
-
-/// <summary>What an item's forecast takes from the rest of its catalogue.</summary>
-internal sealed record SharedSeason(SeasonalIndexes Indexes, Growth Growth);

@@ -42,8 +42,8 @@ internal sealed class DemandFit
     /// <param name="history">Oldest first, with NaN for a missing period, and at least two figures.</param>
     /// <param name="model">Gives the horizon and the lead time.</param>
     /// <param name="seasons">The season, or the lengths to choose it from.</param>
-    /// <param name="shared">What the catalogue shows of that season; null for nothing.</param>
-    public DemandFit(ReadOnlySpan<double> history, InventoryModel model, int[] seasons, SharedSeason? shared)
+    /// <param name="shared">What the catalogue shows; null for nothing.</param>
+    public DemandFit(ReadOnlySpan<double> history, InventoryModel model, int[] seasons, SharedPattern? shared)
     {
         double[] sales = Launch.Since(history);
         _periods = model.Periods;
@@ -54,7 +54,7 @@ internal sealed class DemandFit
         double[] usual = OneOffOrders.WithoutLoneOrder(sales);
         _indexes = seasons is [int given] ? GivenSeason(usual, given, shared) : FindSeason(usual, seasons);
 
-        double[]? factors = _indexes is null ? null : Factors(_indexes, shared?.Growth ?? Growth.Of(usual, Season));
+        double[]? factors = _indexes is null && shared is null ? null : Factors(usual, shared);
         HasOneOffOrder = OneOffOrders.Cut(sales, factors);
         _combination = new Combination(factors, Season, _pace);
         _dispersion = Run(sales);
@@ -71,7 +71,7 @@ internal sealed class DemandFit
         get
         {
             string shape = _combination.WeightOnTrend > 0.5 ? "trend" : "level";
-            if (_combination.WeightOnSeason > 0.5 && IsWorthNaming(_indexes!))
+            if (_indexes is not null && _combination.WeightOnSeason > 0.5 && IsWorthNaming(_indexes))
             {
                 return Text.Of($"{shape} + season {Season}");
             }
@@ -98,9 +98,9 @@ internal sealed class DemandFit
     /// <summary>The laws of the coming periods, about the user's own means.</summary>
     public Law[] LawsAbout(double[] ownMeans) => Laws(ownMeans, _ => 0);
 
-    private static SeasonalIndexes? GivenSeason(double[] sales, int season, SharedSeason? shared)
+    private static SeasonalIndexes? GivenSeason(double[] sales, int season, SharedPattern? shared)
     {
-        bool hasPast = season > 1 && (sales.Length >= season || shared is not null);
+        bool hasPast = season > 1 && (sales.Length >= season || shared?.Indexes is not null);
         return hasPast ? SeasonalIndexes.OfItem(sales, season, shared?.Indexes) : null;
     }
 
@@ -115,12 +115,16 @@ internal sealed class DemandFit
         indexes.Strength > LeastNamedSeason / _pace
         && (_length < CyclesToFindSeason * Season || indexes.ShareForeseen >= ShareToFindSeason);
 
-    private double[] Factors(SeasonalIndexes indexes, Growth growth)
+    /// <summary>What the season, the growth and the catalogue's level multiply each period's sales by.</summary>
+    private double[] Factors(double[] sales, SharedPattern? shared)
     {
+        var growth = shared?.Growth ?? Growth.Of(sales, Season);
+        double noise = _indexes?.Noise ?? SeasonalSwings.RelativeNoise(sales);
         var factors = new double[_length + Math.Max(_periods, _covered)];
         for (int t = 0; t < factors.Length; t++)
         {
-            factors[t] = indexes.At(t - _length) * growth.At(t - _length);
+            int ahead = t - _length;
+            factors[t] = (_indexes?.At(ahead) ?? 1) * growth.At(ahead) * (shared?.LevelAt(ahead, noise) ?? 1);
         }
 
         return factors;

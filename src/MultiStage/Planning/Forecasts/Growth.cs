@@ -15,12 +15,12 @@ internal readonly record struct Growth(double Rate, int Window)
     // Less than this part of a second window is too little to compare with the first.
     private const double LeastOverlap = 0.25;
 
-    /// <summary>From the last periods against the same periods of an earlier season.</summary>
+    /// <summary>From the last periods against the same periods of an earlier season. With no season, none.</summary>
     public static Growth Of(ReadOnlySpan<double> sales, int season)
     {
         int window = SeasonalSwings.Window(season);
         int compared = Math.Min(window, sales.Length - window);
-        if (compared < LeastOverlap * window)
+        if (season == 1 || compared < LeastOverlap * window)
         {
             return new Growth(0, window);
         }

@@ -37,6 +37,9 @@ internal sealed class SeasonalIndexes
     /// <summary>The share of the swings' variance that the indexes foresaw; 0 if they had no chance to.</summary>
     public double ShareForeseen { get; private set; }
 
+    /// <inheritdoc cref="SeasonalSwings.Noise"/>
+    public double Noise { get; private set; }
+
     /// <summary>The deviation about 1 of the next season's indexes.</summary>
     public double Strength => Math.Sqrt(Series.MeanSquare(_indexes.AsSpan(^Season), centre: 1));
 
@@ -106,6 +109,7 @@ internal sealed class SeasonalIndexes
             past[place] += (seen - past[place]) / weights[place];
         }
 
+        Noise = swings.Noise;
         ShareForeseen = squaredSwings > 0 ? 1 - (squaredErrors / squaredSwings) : 0;
 
         // The first season had no past. It takes the second's indexes, so that a level can be started from it.

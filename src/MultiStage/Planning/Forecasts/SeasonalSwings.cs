@@ -65,6 +65,10 @@ internal sealed class SeasonalSwings
     /// <summary>The share of the swings that noise does not explain.</summary>
     public double SignalShare { get; }
 
+    /// <summary>The <see cref="Noise"/> of a history that has no season.</summary>
+    public static double RelativeNoise(double[] sales) =>
+        Series.Mean(sales) is > 0 and double mean ? NoiseOf(sales).Deviation / mean : 0;
+
     public static bool IsShort(int season) => season < ShortestSmoothSeason;
 
     /// <summary>The periods of a mean that the season does not move.</summary>
