@@ -24,9 +24,12 @@ internal static class ForecastLaw
     // A variance within this share of the mean is a Poisson law's, but for rounding and the cut tail.
     private const double PoissonTolerance = 1e-6;
 
-    // Two later periods share a law if their means and deviations agree to about this share of the deviation. That
-    // moves a period's expected cost by about a thousandth.
-    private const double SharingDistance = 0.05;
+    // A later period shares the law before it if their means and deviations agree to this share of the deviation.
+    // That adds less than a hundredth to the period's expected cost.
+    private const double SharingDistance = 0.1;
+
+    // A fitted law is not known so closely that counts this much less likely than its mode could matter.
+    private const double NegligibleCount = 1e-10;
 
     /// <summary>The law of each period. Periods that share one share the solver's work on it.</summary>
     /// <param name="means">Each period's mean.</param>
@@ -36,12 +39,13 @@ internal static class ForecastLaw
     public static Law[] OfEach(double[] means, double[] deviations, bool counts, int exact)
     {
         var laws = new Law[means.Length];
-        Dictionary<(double, double), Law> alike = [];
+        int first = 0;
         for (int k = 0; k < laws.Length; k++)
         {
-            var key = Cell(means[k], deviations[k]);
-            laws[k] = k >= exact && alike.TryGetValue(key, out var law) ? law : Of(means[k], deviations[k], counts);
-            alike.TryAdd(key, laws[k]);
+            double distance = Math.Max(Math.Abs(means[k] - means[first]), Math.Abs(deviations[k] - deviations[first]));
+            bool shares = k > 0 && distance <= (k < exact ? 0 : SharingDistance * deviations[k]);
+            first = shares ? first : k;
+            laws[k] = shares ? laws[first] : Of(means[k], deviations[k], counts);
         }
 
         return laws;
@@ -68,7 +72,8 @@ internal static class ForecastLaw
         {
             double poissonDeviation = Math.Sqrt(mean);
             double largestDeviation = Math.Max(MostCountVariation * mean, Math.Sqrt(MostCountDispersion * mean));
-            return Law.NegativeBinomial(mean, Math.Clamp(sd, poissonDeviation, largestDeviation));
+            double deviation = Math.Clamp(sd, poissonDeviation, largestDeviation);
+            return CountLaws.Create(mean, Math.Max(mean, deviation * deviation), NegligibleCount);
         }
 
         if (sd < mean / NormalFromDeviations)
@@ -89,17 +94,6 @@ internal static class ForecastLaw
             GammaLaw => "gamma",
             _ => "normal",
         };
-
-    private static (double, double) Cell(double mean, double sd)
-    {
-        if (sd <= Rounding * mean)
-        {
-            return (mean, double.NaN);
-        }
-
-        double rung = Math.Round(Math.Log(sd) / SharingDistance);
-        return (Math.Round(mean / (SharingDistance * Math.Exp(rung * SharingDistance))), rung);
-    }
 
     private static bool IsOverdispersed(Law law) =>
         law.StandardDeviation * law.StandardDeviation > law.Mean * (1 + PoissonTolerance);

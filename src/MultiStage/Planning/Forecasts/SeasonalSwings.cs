@@ -22,7 +22,7 @@ internal sealed class SeasonalSwings
     private const double LeastNoise = 1e-3;
 
     // Even where no broad swing stands out from the noise, this share of a swing is expected back.
-    private const double LeastSignalShare = 0.25;
+    private const double LeastSignalShare = 0.1;
 
     // In variances of the noise. An item's loading is thus expected within about 0.6 of the catalogue's.
     private const double LoadingRidge = 3;

@@ -17,16 +17,19 @@ internal static class CountLaws
     private const double DeviationsSpanned = 20;
     private const double TailScalesSpanned = 50;
 
-    public static DiscreteLaw Create(double mean, double variance)
+    /// <param name="mean">The mean.</param>
+    /// <param name="variance">The variance, which is at least the mean.</param>
+    /// <param name="negligible">Atoms that are this much less likely than the mode are left out.</param>
+    public static DiscreteLaw Create(double mean, double variance, double negligible = Negligible)
     {
         CheckSize(mean, variance);
         double a = 1 - (mean / variance);
         double b = mean * mean / variance;
         double mode = Math.Max(0, Math.Floor((b - a) / (1 - a)));
 
-        var weights = WeightsBelow(mode, a, b);
+        var weights = WeightsBelow(mode, a, b, negligible);
         double firstValue = mode - weights.Count;
-        AddWeightsFrom(mode, a, b, weights);
+        AddWeightsFrom(mode, a, b, negligible, weights);
 
         double total = weights.Sum();
         var values = new double[weights.Count];
@@ -54,14 +57,14 @@ internal static class CountLaws
     }
 
     /// <summary>P(k) / P(mode) for each k below the mode, in rising order of k.</summary>
-    private static List<double> WeightsBelow(double mode, double a, double b)
+    private static List<double> WeightsBelow(double mode, double a, double b, double negligible)
     {
         List<double> weights = [];
         double weight = 1;
         for (double k = mode; k > 0; k--)
         {
             weight *= k / ((a * (k - 1)) + b);
-            if (!(weight > Negligible))
+            if (!(weight > negligible))
             {
                 break;
             }
@@ -74,10 +77,10 @@ internal static class CountLaws
     }
 
     /// <summary>Adds P(k) / P(mode) for each k from the mode up.</summary>
-    private static void AddWeightsFrom(double mode, double a, double b, List<double> weights)
+    private static void AddWeightsFrom(double mode, double a, double b, double negligible, List<double> weights)
     {
         // P(1) / P(0) is b. When that is tiny, the mean lies wholly in atoms that are tiny beside the mode.
-        double floor = Negligible * Math.Min(1, b);
+        double floor = negligible * Math.Min(1, b);
         double weight = 1;
         for (double k = mode; weight > floor; k++)
         {

@@ -42,6 +42,9 @@ internal sealed class DiscreteLaw : Law
 
     public double[] Masses { get; }
 
+    /// <summary>Prob(X ≥ x) for each atom x.</summary>
+    public ReadOnlySpan<double> AtOrAbove => _atOrAbove;
+
     /// <summary>
     /// False when the atoms stand for an unbounded law on the whole numbers, whose negligible tails are left out.
     /// </summary>

@@ -22,6 +22,7 @@ internal sealed class GammaLaw(double mean, double sd) : Law
 
     private readonly double _shape = mean * mean / (sd * sd);
     private readonly double _scale = sd * sd / mean;
+    private readonly double _logGamma = SpecialFunctions.GammaLn(mean * mean / (sd * sd));
 
     public override double Mean => mean;
 
@@ -136,5 +137,5 @@ internal sealed class GammaLaw(double mean, double sd) : Law
 
     private double Above(double y) => y < Tiny ? 1 - Below(y) : SpecialFunctions.GammaUpperRegularized(_shape, y);
 
-    private double Density(double y) => Math.Exp(((_shape - 1) * Math.Log(y)) - y - SpecialFunctions.GammaLn(_shape));
+    private double Density(double y) => Math.Exp(((_shape - 1) * Math.Log(y)) - y - _logGamma);
 }

@@ -112,6 +112,9 @@ internal readonly struct GridLaw
         var uncut = Law is CensoredLaw censored ? censored.Inner : Law;
         switch (uncut)
         {
+            case DiscreteLaw { IsComplete: false } counts when Step == 1:
+                counts.AtOrAbove.Slice(Math.Min(skip + 1, counts.Values.Length), count).CopyTo(result);
+                break;
             case DiscreteLaw atoms:
                 FromAtoms(atoms, first, result);
                 break;
@@ -163,6 +166,8 @@ internal readonly struct GridLaw
     // Summed from the top, so that small tail probabilities keep their digits.
     private void FromAtoms(DiscreteLaw atoms, long first, Span<double> result)
     {
+        // Whole numbers over a whole step need no rounding to fall on their points.
+        bool isExact = !atoms.IsComplete && double.IsInteger(Step);
         double aboveCell = 0;
         int atom = atoms.Values.Length - 1;
         for (int i = result.Length - 1; i >= 0; i--)
@@ -171,7 +176,8 @@ internal readonly struct GridLaw
             double movedUp = 0;
             for (; atom >= 0; atom--)
             {
-                double share = GridSteps.Position(atoms.Values[atom], Step) - (first + i);
+                double value = atoms.Values[atom];
+                double share = (isExact ? value / Step : GridSteps.Position(value, Step)) - (first + i);
                 if (share <= 0)
                 {
                     break;
