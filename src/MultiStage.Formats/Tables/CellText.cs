@@ -15,6 +15,8 @@ internal static class CellText
             DateTime time => Of(DateOnly.FromDateTime(time)),
             DateTimeOffset time => Of(time.DateTime),
             DateOnly day => Text.Date(day),
+            ReadOnlyMemory<char> text => text.Span.Trim().ToString(),
+            ReadOnlyMemory<byte> bytes => System.Text.Encoding.UTF8.GetString(bytes.Span).Trim(),
             double number => OfNumber(number),
             decimal number => OfNumber((double)number),
 

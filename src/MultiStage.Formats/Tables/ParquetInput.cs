@@ -12,13 +12,13 @@ internal sealed class ParquetInput(InputFile file)
     // The column in which pandas keeps row numbers that have no name.
     private const string UnnamedIndex = "__index_level_0__";
 
-    // Each column repeats its values, so up to this many of their texts are kept, and made only once.
-    private const int TextsKept = 100_000;
-
     private static readonly MethodInfo ReadValuesMethod = typeof(ParquetInput).GetMethod(
         nameof(ReadValues),
         BindingFlags.NonPublic | BindingFlags.Static
     )!;
+
+    // A file of one group may be very large. It is kept, so that each reading does not make another copy.
+    private IEnumerable<string>[]? _onlyGroup;
 
     public static bool Is(InputFile file) => file.StartsWith("PAR1"u8);
 
@@ -37,10 +37,12 @@ internal sealed class ParquetInput(InputFile file)
         int line = 1;
         for (int index = 0; index < reader.RowGroupCount; index++)
         {
-            var (rows, columns) = file.Guarded(Unreadable, () => ReadGroup(reader, index, fields));
-            for (int i = 0; i < rows; i++)
+            var columns = _onlyGroup ?? file.Guarded(Unreadable, () => ReadGroup(reader, index, fields));
+            _onlyGroup = reader.RowGroupCount == 1 ? columns : null;
+            var cursors = Array.ConvertAll(columns, column => column.GetEnumerator());
+            while (Array.TrueForAll(cursors, cursor => cursor.MoveNext()))
             {
-                if (Row.Of(++line, Array.ConvertAll(columns, column => column[i])) is { } row)
+                if (Row.Of(++line, Array.ConvertAll(cursors, cursor => cursor.Current)) is { } row)
                 {
                     yield return row;
                 }
@@ -51,22 +53,35 @@ internal sealed class ParquetInput(InputFile file)
     // The library is asynchronous only. On the pool, it cannot wait for a caller's own thread.
     private static T Wait<T>(Func<Task<T>> work) => Task.Run(work).GetAwaiter().GetResult();
 
-    private static async Task<string[]> ReadTyped<T>(ParquetRowGroupReader group, DataField field, Func<T, string> text)
+    private static Task<IEnumerable<string>> ReadColumn(ParquetRowGroupReader group, DataField field)
+    {
+        var type =
+            field.ClrType == typeof(string) ? typeof(ReadOnlyMemory<char>)
+            : field.ClrType == typeof(byte[]) ? typeof(ReadOnlyMemory<byte>)
+            : field.ClrType;
+        return (Task<IEnumerable<string>>)ReadValuesMethod.MakeGenericMethod(type).Invoke(null, [group, field])!;
+    }
+
+    /// <summary>Keeps the values as they are typed, since their text would take several times the memory.</summary>
+    private static async Task<IEnumerable<string>> ReadValues<T>(ParquetRowGroupReader group, DataField field)
         where T : struct
     {
-        var cells = new string[group.RowCount];
-        var values = new T[cells.Length];
+        var values = new T[group.RowCount];
+        int[]? levels = field.MaxDefinitionLevel > 0 ? new int[values.Length] : null;
+        await group.ReadRawAsync<T>(field, values, levels is null ? (Memory<int>?)null : levels, null, default);
 
         // Nulls have no place among the values. They are the rows whose level is below the highest.
-        int[]? levels = field.MaxDefinitionLevel > 0 ? new int[cells.Length] : null;
-        await group.ReadRawAsync<T>(field, values, levels is null ? (Memory<int>?)null : levels, null, default);
-        int next = 0;
-        for (int i = 0; i < cells.Length; i++)
-        {
-            cells[i] = levels?[i] < field.MaxDefinitionLevel ? "" : text(values[next++]);
-        }
+        bool[]? isNull = levels is null ? null : Array.ConvertAll(levels, level => level < field.MaxDefinitionLevel);
+        return Cells(values, isNull);
+    }
 
-        return cells;
+    private static IEnumerable<string> Cells<T>(T[] values, bool[]? isNull)
+    {
+        int next = 0;
+        for (int row = 0; row < values.Length; row++)
+        {
+            yield return isNull?[row] is true ? "" : CellText.Of(values[next++]);
+        }
     }
 
     private DataField[] PlainFields(ParquetSchema schema)
@@ -80,7 +95,7 @@ internal sealed class ParquetInput(InputFile file)
         return Array.FindAll(plain, field => field.Name != UnnamedIndex || field.ClrType != typeof(long));
     }
 
-    private (int Rows, string[][] Columns) ReadGroup(ParquetReader reader, int index, DataField[] fields)
+    private IEnumerable<string>[] ReadGroup(ParquetReader reader, int index, DataField[] fields)
     {
         using var group = reader.OpenRowGroupReader(index);
         var chunks = group.RowGroup.Columns.Select(column => column.MetaData).OfType<Parquet.Meta.ColumnMetaData>();
@@ -93,53 +108,6 @@ internal sealed class ParquetInput(InputFile file)
             );
         }
 
-        return ((int)group.RowCount, Array.ConvertAll(fields, field => Wait(() => ReadColumn(group, field))));
-    }
-
-    private static Task<string[]> ReadColumn(ParquetRowGroupReader group, DataField field)
-    {
-        if (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>))
-        {
-            var known = new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
-            return ReadTyped<ReadOnlyMemory<char>>(group, field, value =>
-            {
-                if (!known.TryGetValue(value.Span, out string? text))
-                {
-                    text = value.Span.Trim().ToString();
-                    if (known.Dictionary.Count < TextsKept)
-                    {
-                        known[value.Span] = text;
-                    }
-                }
-
-                return text;
-            });
-        }
-
-        if (field.ClrType == typeof(byte[]) || field.ClrType == typeof(ReadOnlyMemory<byte>))
-        {
-            return ReadTyped<ReadOnlyMemory<byte>>(group, field, value => System.Text.Encoding.UTF8.GetString(value.Span).Trim());
-        }
-
-        return (Task<string[]>)ReadValuesMethod.MakeGenericMethod(field.ClrType).Invoke(null, [group, field])!;
-    }
-
-    private static Task<string[]> ReadValues<T>(ParquetRowGroupReader group, DataField field)
-        where T : struct
-    {
-        Dictionary<T, string> known = [];
-        return ReadTyped<T>(group, field, value =>
-        {
-            if (!known.TryGetValue(value, out string? text))
-            {
-                text = CellText.Of(value);
-                if (known.Count < TextsKept)
-                {
-                    known[value] = text;
-                }
-            }
-
-            return text;
-        });
+        return Array.ConvertAll(fields, field => Wait(() => ReadColumn(group, field)));
     }
 }

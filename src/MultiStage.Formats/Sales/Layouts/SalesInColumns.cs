@@ -66,8 +66,8 @@ internal static class SalesInColumns
             );
         }
 
-        // Beside a column headed just Sales, the others are more likely the weather than items.
-        if (rest.Length > 1 && Array.Find(rest, QuantityChoice.IsNamedAlone) is { } sales)
+        // Beside a column headed just Sales, the others are more likely the weather than items. Y may be an item.
+        if (rest.Length > 1 && Array.Find(rest, column => column.Name.Length > 1 && QuantityChoice.IsNamedAlone(column)) is { } sales)
         {
             throw sheet.File.Error(
                 sheet.Header.Line,
