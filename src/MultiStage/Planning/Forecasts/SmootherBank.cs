@@ -27,9 +27,9 @@ internal sealed class SmootherBank(double pace)
 
     // α, from a memory of about a hundred periods to one of hardly more than the last; and β.
     private static readonly Vector512<double> UsualLevelGains = Vector512.Create(
-        [0.01, 0.05, 0.1, 0.2, 0.4, 0.7, 0.15, 0.4]
+        [0.01, 0.05, 0.1, 0.2, 0.4, 0.7, 0.15, 0.5]
     );
-    private static readonly Vector512<double> TrendGains = Vector512.Create([0, 0, 0, 0, 0, 0, 0.1, 0.1]);
+    private static readonly Vector512<double> TrendGains = Vector512.Create([0, 0, 0, 0, 0, 0, 0.1, 0.25]);
 
     private Vector512<double> _mass;
     private int _seen;
