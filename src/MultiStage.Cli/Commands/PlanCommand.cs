@@ -89,7 +89,12 @@ internal static class PlanCommand
         };
         var clock = new Clock();
         var plans = Planner.Run(items, template, options, run.Progress, run.CancellationToken);
-        var view = new PlanView(items, plans) { Sales = sales, Elapsed = clock.Elapsed, ShowsBacktest = run.Has(Backtest) };
+        var view = new PlanView(items, plans)
+        {
+            Sales = sales,
+            Elapsed = clock.Elapsed,
+            ShowsBacktest = run.Has(Backtest),
+        };
         run.Warn(view.Warnings());
         bool anyPlanned = plans.Any(plan => plan.Failure is null);
         if (output is not null && anyPlanned)

@@ -49,7 +49,10 @@ internal static class SalesFlags
         "Plan each item at each place of this column. Default: the places are added up."
     );
 
-    private static readonly Option<string?> Sheet = Flag.Name("--sheet", "The sheet of a workbook. Default: the fullest.");
+    private static readonly Option<string?> Sheet = Flag.Name(
+        "--sheet",
+        "The sheet of a workbook. Default: the fullest."
+    );
 
     private static readonly Option<bool> Count = Flag.Switch("--count", "Each line is one unit sold.");
 
@@ -94,6 +97,8 @@ internal static class SalesFlags
         return Flag.Parsed(name, "DATE", description, "a date like 2025-01-31", Parse);
 
         static DateOnly? Parse(string text) =>
-            DateOnly.TryParseExact(text, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day) ? day : null;
+            DateOnly.TryParseExact(text, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day)
+                ? day
+                : null;
     }
 }

@@ -2,7 +2,13 @@ namespace MultiStage.Cluster;
 
 /// <summary>What a catalogue's items share. The items themselves travel with their pieces.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record CatalogueData(InventoryData Template, int? Season, int Backtest, CatalogueSalesData? Whole, CatalogueSalesData? ForBacktest) : JobData
+internal sealed record CatalogueData(
+    InventoryData Template,
+    int? Season,
+    int Backtest,
+    CatalogueSalesData? Whole,
+    CatalogueSalesData? ForBacktest
+) : JobData
 {
     public static CatalogueData From(PlanJob job)
     {
@@ -16,7 +22,13 @@ internal sealed record CatalogueData(InventoryData Template, int? Season, int Ba
             InventoryData.Capability.Require((template with { Costs = costs }).Features);
         }
 
-        return new CatalogueData(InventoryData.Of(template), job.Options.Season, job.Options.Backtest, CatalogueSalesData.Of(job.Catalogue.Whole), CatalogueSalesData.Of(job.Catalogue.ForBacktest));
+        return new CatalogueData(
+            InventoryData.Of(template),
+            job.Options.Season,
+            job.Options.Backtest,
+            CatalogueSalesData.Of(job.Catalogue.Whole),
+            CatalogueSalesData.Of(job.Catalogue.ForBacktest)
+        );
     }
 
     public static PlanRecord[] Read(PieceReply reply) => Array.ConvertAll(reply.Plans!, plan => plan.Build());

@@ -31,7 +31,9 @@ internal sealed class PlanWorkbook
     {
         _book = book;
         _plans = plans;
-        _header = book.AddStyle(new Style { Font = { Bold = true, Color = Color.White }, Fill = { Color = Color.DarkSlateGray } });
+        _header = book.AddStyle(
+            new Style { Font = { Bold = true, Color = Color.White }, Fill = { Color = Color.DarkSlateGray } }
+        );
         _text = book.AddStyle(new Style { Format = NumberFormat.Standard(StandardNumberFormat.Text) });
         _date = book.AddStyle(new Style { Format = NumberFormat.Custom("yyyy-mm-dd") });
         _forecast = book.AddStyle(new Style { Format = NumberFormat.Custom("#,##0.00") });
@@ -41,7 +43,9 @@ internal sealed class PlanWorkbook
     public static void Write(ItemPlan[] plans, string path, CancellationToken cancellationToken)
     {
         // The library is asynchronous only. On the pool, it cannot wait for a caller's own thread.
-        OutputFile.Write((path, stream => Task.Run(() => WriteBook(stream), cancellationToken).GetAwaiter().GetResult()));
+        OutputFile.Write(
+            (path, stream => Task.Run(() => WriteBook(stream), cancellationToken).GetAwaiter().GetResult())
+        );
 
         async Task WriteBook(Stream stream)
         {
@@ -53,7 +57,9 @@ internal sealed class PlanWorkbook
 
     private async Task WriteSheets(CancellationToken cancellationToken)
     {
-        Column[] where = _plans.Any(plan => plan.Location is not null) ? [TextColumn("Location", plan => plan.Location)] : [];
+        Column[] where = _plans.Any(plan => plan.Location is not null)
+            ? [TextColumn("Location", plan => plan.Location)]
+            : [];
         Column[] when = _plans.Any(plan => plan.Dates.Any())
             ? [new("Date", NumberWidth, (plan, t) => new Cell(plan.DateOf(t)?.ToDateTime(TimeOnly.MinValue), _date))]
             : [];
@@ -75,7 +81,12 @@ internal sealed class PlanWorkbook
         await WriteSheet("Orders", ofOrders, _plans.Select(plan => (plan, 0)), cancellationToken);
 
         var periods = _plans.SelectMany(plan => Enumerable.Range(0, plan.Record.Means.Length).Select(t => (plan, t)));
-        await WriteSheet("Levels", [.. which, NumberColumn("Period", (_, t) => t + 1), .. levels], periods, cancellationToken);
+        await WriteSheet(
+            "Levels",
+            [.. which, NumberColumn("Period", (_, t) => t + 1), .. levels],
+            periods,
+            cancellationToken
+        );
     }
 
     private async Task WriteSheet(

@@ -53,7 +53,9 @@ public sealed class SalesHistory
 
         int pastPeriods = _periods.Timeline?.Overlap(forecast._periods.Timeline) ?? 0;
         var forecasts = forecast.Items.DistinctBy(Key).ToDictionary(Key);
-        var newItems = forecasts.Values.ExceptBy(Items.Select(Key), Key).Select(item => new PlanItem(item.Name, []) { Location = item.Location, Calendar = _periods.ForItems });
+        var newItems = forecasts
+            .Values.ExceptBy(Items.Select(Key), Key)
+            .Select(item => new PlanItem(item.Name, []) { Location = item.Location, Calendar = _periods.ForItems });
         return [.. Items.Concat(newItems).Select(WithItsForecast)];
 
         PlanItem WithItsForecast(PlanItem item)

@@ -98,11 +98,28 @@ internal sealed class CsvInput
             width > 1 && text.AsSpan().Count(Separator) >= width - 1 && text.Any(char.IsAsciiDigit);
 
         var laterLines = cells.Select(cell => cell.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Skip(1));
-        bool isUnclosed = !int.IsEvenInteger(record.AsSpan().Count('"'));
+        bool isUnclosed = EndsInsideQuotes(record);
         if (laterLines.Any(lines => lines.Any() && (isUnclosed || 2 * lines.Count(IsLikeARow) >= lines.Count())))
         {
             throw _file.Error(line, "a quote opens here and takes in the lines below. Close it, or remove it.");
         }
+    }
+
+    // Only a quote at the start of a cell opens it. One within, as in 5" pipe, is just a character.
+    private bool EndsInsideQuotes(string record)
+    {
+        bool isInside = false;
+        bool mayOpen = true;
+        foreach (char c in record)
+        {
+            bool isQuote = c == '"' && (isInside || mayOpen);
+            isInside ^= isQuote;
+
+            // A quote straight after the closing one makes a pair, which stands for one within the cell.
+            mayOpen = isQuote || c == Separator[0] || (mayOpen && c == ' ');
+        }
+
+        return isInside;
     }
 
     private string[] Cells(CsvParser parser, int line)

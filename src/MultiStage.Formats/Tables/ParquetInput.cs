@@ -100,7 +100,10 @@ internal sealed class ParquetInput(InputFile file)
         using var group = reader.OpenRowGroupReader(index);
         var chunks = group.RowGroup.Columns.Select(column => column.MetaData).OfType<Parquet.Meta.ColumnMetaData>();
         double cells = Math.Max((double)group.RowCount * fields.Length, chunks.Sum(chunk => (double)chunk.NumValues));
-        if (cells > Limits.RowGroupCells || chunks.Sum(chunk => (double)chunk.TotalUncompressedSize) > Limits.WorkbookBytes)
+        if (
+            cells > Limits.RowGroupCells
+            || chunks.Sum(chunk => (double)chunk.TotalUncompressedSize) > Limits.WorkbookBytes
+        )
         {
             throw file.TooLarge(
                 Text.Of($"a row group is past the limit of {Limits.RowGroupCells:N0} cells ")

@@ -148,7 +148,8 @@ internal sealed class PeriodCalendar
     }
 
     // A horizon that runs past the year 9999 stops there.
-    private static DateOnly Day(long number) => DateOnly.FromDayNumber((int)Math.Clamp(number, 0, DateOnly.MaxValue.DayNumber));
+    private static DateOnly Day(long number) =>
+        DateOnly.FromDayNumber((int)Math.Clamp(number, 0, DateOnly.MaxValue.DayNumber));
 
     private static DateOnly MonthStart(int number)
     {

@@ -32,7 +32,8 @@ internal static partial class UnitsRow
         }
 
         // Under a header of one cell, a word such as Units is more likely the header of a table with a title.
-        bool IsUnit(string cell) => cell.Length == 0 || Bracketed().IsMatch(cell) || (header.Filled > 1 && Word().IsMatch(cell));
+        bool IsUnit(string cell) =>
+            cell.Length == 0 || Bracketed().IsMatch(cell) || (header.Filled > 1 && Word().IsMatch(cell));
         return (row.Cells.All(IsUnit) || IsUndatedText(header, row)) && !header.Cells.Any(NumberReader.LooksNumeric);
     }
 
@@ -42,7 +43,9 @@ internal static partial class UnitsRow
         && header.Has(DateColumn.Headers)
         && row.Filled >= header.Filled - 1
         && !row.Has([.. DateColumn.Headers, .. ItemColumn.Headers])
-        && !row.Cells.Any(cell => cell.Any(char.IsAsciiDigit) || DateText.IsPeriodName(cell) || DateText.IsWeekday(cell))
+        && !row.Cells.Any(cell =>
+            cell.Any(char.IsAsciiDigit) || DateText.IsPeriodName(cell) || DateText.IsWeekday(cell)
+        )
         && row.Cells.Skip(1).Any(cell => !NumberReader.IsMissing(cell));
 
     // Accounts write a negative number in brackets, so the text in them must not start with a digit.

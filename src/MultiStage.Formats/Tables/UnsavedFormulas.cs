@@ -98,7 +98,8 @@ internal static class UnsavedFormulas
     }
 
     private static int ColumnOf(string name) =>
-        name.TakeWhile(char.IsAsciiLetterUpper).Aggregate(0, (number, letter) => (number * Letters) + letter - 'A' + 1) - 1;
+        name.TakeWhile(char.IsAsciiLetterUpper).Aggregate(0, (number, letter) => (number * Letters) + letter - 'A' + 1)
+        - 1;
 
     // Reads to the cell's end. A formula of text may have the empty text as its value.
     private static bool LacksItsValue(XmlReader xml)

@@ -35,7 +35,9 @@ internal sealed class Workbook
         if (sheet is null && sheets.Count(each => each.Cells > 0) > 1)
         {
             string wayOut = sheetOption is null ? "" : $" {sheetOption} chooses another.";
-            file.Warn($"the workbook has several sheets, and only the largest, {InputFile.Quote(name)}, was read.{wayOut}");
+            file.Warn(
+                $"the workbook has several sheets, and only the largest, {InputFile.Quote(name)}, was read.{wayOut}"
+            );
         }
 
         if (isZip)
@@ -89,7 +91,9 @@ internal sealed class Workbook
         long filled = 0;
         while (reader.Read())
         {
-            filled += Enumerable.Range(0, reader.FieldCount).Count(column => reader.GetValue(column) is not (null or ""));
+            filled += Enumerable
+                .Range(0, reader.FieldCount)
+                .Count(column => reader.GetValue(column) is not (null or ""));
         }
 
         return filled;
@@ -120,7 +124,14 @@ internal sealed class Workbook
         do
         {
             bool isCounted = countCells && reader.ResultsCount > 1;
-            sheets.Add((reader.Name ?? "", reader.VisibleState != "visible" ? -1 : isCounted ? FilledCells(reader) : 0));
+            sheets.Add(
+                (
+                    reader.Name ?? "",
+                    reader.VisibleState != "visible" ? -1
+                    : isCounted ? FilledCells(reader)
+                    : 0
+                )
+            );
         } while (reader.NextResult());
 
         return sheets;
@@ -155,13 +166,15 @@ internal sealed class Workbook
 
         // A code shown as 00123 is stored as 123 with a format of zeros.
         object? value = reader.GetValue(column);
-        bool isCode =
-            value is double number
-            && CellText.IsPlainWhole(number)
-            && reader.GetNumberFormatString(column) is { Length: > 1 and <= LongestCode } format
-            && !format.AsSpan().ContainsAnyExcept('0');
-        return isCode
-            ? ((double)value!).ToString(reader.GetNumberFormatString(column), CultureInfo.InvariantCulture)
-            : CellText.Of(value);
+        if (value is double number && CellText.IsPlainWhole(number))
+        {
+            string? format = reader.GetNumberFormatString(column, CultureInfo.InvariantCulture);
+            if (format is { Length: > 1 and <= LongestCode } && !format.AsSpan().ContainsAnyExcept('0'))
+            {
+                return number.ToString(format, CultureInfo.InvariantCulture);
+            }
+        }
+
+        return CellText.Of(value);
     }
 }

@@ -39,8 +39,12 @@ internal static class PlanItemsJson
 
         json.WriteStartObject();
         json.WriteNumber("past", past);
-        bool shareDates = plans.Count > 0 && plans.All(plan => plan.DateOf(0) is { } next && next == plans[0].DateOf(0));
-        json.Strings("dates", shareDates ? Enumerable.Range(-past, past + coming).Select(t => Text.Date(plans[0].DateOf(t)!.Value)) : []);
+        bool shareDates =
+            plans.Count > 0 && plans.All(plan => plan.DateOf(0) is { } next && next == plans[0].DateOf(0));
+        json.Strings(
+            "dates",
+            shareDates ? Enumerable.Range(-past, past + coming).Select(t => Text.Date(plans[0].DateOf(t)!.Value)) : []
+        );
         var ranked = items
             .Zip(plans, (item, plan) => (Item: item, Plan: plan, Attention: AttentionOf(item, plan)))
             .OrderBy(each => each.Attention)
@@ -86,5 +90,10 @@ internal static class PlanItemsJson
     }
 
     private static double Rounded(double mean) =>
-        mean > 0 ? Math.Round(mean, Math.Clamp(ForecastDigits - 1 - (int)Math.Floor(Math.Log10(mean)), 0, ForecastDigits + 2)) : 0;
+        mean > 0
+            ? Math.Round(
+                mean,
+                Math.Clamp(ForecastDigits - 1 - (int)Math.Floor(Math.Log10(mean)), 0, ForecastDigits + 2)
+            )
+            : 0;
 }

@@ -48,7 +48,9 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
 
         if (ShowsBacktest && _planned.Count(plan => plan.Backtest is { Periods: 0 }) is > 0 and int unscored)
         {
-            yield return Text.Of($"For {unscored:N0} of the items, the backtest has no period that an order can reach.");
+            yield return Text.Of(
+                $"For {unscored:N0} of the items, the backtest has no period that an order can reach."
+            );
         }
 
         if (_failed.Length > MostFailuresNamed)
@@ -145,11 +147,18 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
     }
 
     private static (string Role, string? Header)[] Roles(SalesColumnNames columns) =>
-        [("item", columns.Item), ("date", columns.Date), ("quantity", columns.Quantity), ("location", columns.Location)];
+        [
+            ("item", columns.Item),
+            ("date", columns.Date),
+            ("quantity", columns.Quantity),
+            ("location", columns.Location),
+        ];
 
     private static string ColumnsTaken(SalesHistory sales)
     {
-        var named = Roles(sales.Columns).Where(column => column.Header is not null).Select(column => $"{column.Role} {InputFile.Quote(column.Header!)}");
+        var named = Roles(sales.Columns)
+            .Where(column => column.Header is not null)
+            .Select(column => $"{column.Role} {InputFile.Quote(column.Header!)}");
         string[] others = (sales.Layout, sales.Columns.Quantity) switch
         {
             (SalesLayout.Rows, _) => ["a column for each period"],

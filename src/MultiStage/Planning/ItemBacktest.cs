@@ -43,8 +43,9 @@ internal sealed class ItemBacktest(PlanOptions options, int[] seasons, Catalogue
             double demand = Math.Max(0, history[t]);
             var fit = new DemandFit(past, model, seasons, SharedWithout(history.Length - t));
             var current = model with { InitialInventory = planned.Stock, OnOrder = [.. planned.OnOrder] };
-            var solution = ItemSolver.Solve(current, fit.Laws(fit.Means()), Series.IsWholeUnits(past), cancellationToken);
-            planned.Advance(solution.FirstStage[InventoryProgram.Order], demand);
+            bool wholeUnits = Series.IsWholeUnits(past);
+            var solution = ItemSolver.Solve(current, fit.Laws(fit.Means()), wholeUnits, cancellationToken);
+            planned.Advance(ItemSolver.Order(solution, current, wholeUnits), demand);
 
             double[] levels = SimpleRules.Levels(past, terms.Lead, options.Season ?? fit.Season, target);
             foreach (var (shelf, level) in byRule.Zip(levels))
@@ -72,10 +73,7 @@ internal sealed class ItemBacktest(PlanOptions options, int[] seasons, Catalogue
     private static InventoryTerms RunningTerms(InventoryModel model)
     {
         // On a horizon of one period, the terminal costs would otherwise be folded into the first period's.
-        var running = model with
-        {
-            Costs = model.Costs with { TerminalHolding = 0, TerminalBackorder = 0 },
-        };
+        var running = model with { Costs = model.Costs with { TerminalHolding = 0, TerminalBackorder = 0 } };
 
         // A target is priced at the shortage cost at which a newsvendor has that chance of no stock-out.
         if ((model.ServiceLevel ?? model.FillRate) is { } target)

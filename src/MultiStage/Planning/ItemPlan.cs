@@ -46,7 +46,10 @@ public sealed class ItemPlan
     /// The levels of each period. They are null in a period that never orders, and in one whose rule has no (s, S)
     /// form.
     /// </summary>
-    public IEnumerable<OrderRule> Rules => Enumerable.Range(0, Record.Means.Length).Select(t => Record.Rule(t) with { PackSize = _packSize, MinimumOrder = _minimumOrder });
+    public IEnumerable<OrderRule> Rules =>
+        Enumerable
+            .Range(0, Record.Means.Length)
+            .Select(t => Record.Rule(t) with { PackSize = _packSize, MinimumOrder = _minimumOrder });
 
     /// <summary>What a planner should know about this plan; empty if nothing.</summary>
     public string Note => Record.Note;

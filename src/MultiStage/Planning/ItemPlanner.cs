@@ -58,7 +58,7 @@ internal sealed class ItemPlanner
         // A million items have only a few different texts between them, so these are interned.
         return new PlanRecord(
             Failure: null,
-            Order: solution.FirstStage[InventoryProgram.Order],
+            Order: ItemSolver.Order(solution, model, wholeUnits),
             Law: string.Intern($"{demand.Pattern}, {ForecastLaw.Family(demand.Laws[0])}"),
             Means: demand.Means,
             Levels: PlanRecord.LevelsOf(solution.Policy),

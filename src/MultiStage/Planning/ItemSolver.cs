@@ -58,6 +58,19 @@ internal static class ItemSolver
         return solution;
     }
 
+    /// <summary>The order to place now. The heuristic knows nothing of whole units, so its order is rounded.</summary>
+    public static double Order(DpSolution solution, InventoryModel model, bool wholeUnits)
+    {
+        double order = solution.FirstStage[InventoryProgram.Order];
+        if (!wholeUnits || solution.Heuristic is null || model.PackSize is not null)
+        {
+            return order;
+        }
+
+        double whole = Math.Round(order);
+        return whole < model.MinimumOrder || whole > model.Capacity?[1] ? order : whole;
+    }
+
     /// <summary>The grid's step; null leaves the choice, or that of the heuristic, to the dynamic program.</summary>
     private static double? ChooseStep(InventoryModel model, Law[] laws, bool wholeUnits)
     {

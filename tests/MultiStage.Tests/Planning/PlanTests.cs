@@ -61,7 +61,7 @@ public sealed class PlanTests : IDisposable
             );
             Part(
                 "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\"><Relationship Id=\"a\" Type=\"{Links}/worksheet\" Target=\"worksheets/sheet1.xml\"/></Relationships>"
+                $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\"><Relationship Id=\"a\" Type=\"{Links}/worksheet\" Target=\"worksheets/sheet1.xml\"/><Relationship Id=\"b\" Type=\"{Links}/styles\" Target=\"styles.xml\"/></Relationships>"
             );
             Part(
                 "xl/styles.xml",
@@ -113,11 +113,12 @@ public sealed class PlanTests : IDisposable
         Assert.Equal((4, 2), (json.Number("items"), json.Number("failed")));
         Assert.Contains("Line 4: Feb-24 is 'lots'", json.Word("failures.0.reason"), StringComparison.Ordinal);
         Assert.StartsWith(
-            "item,period,reorderPoint,orderUpTo,orderNow,forecast,law,note\n'=1+1,1,",
+            "item,period,reorderPoint,orderUpTo,orderNow,forecast,law,note,date\n'=1+1,1,",
             File.ReadAllText(plan),
             StringComparison.Ordinal
         );
-        Assert.DoesNotContain("<script", File.ReadAllText(report), StringComparison.Ordinal);
+        // The only such tag is that of the page's own script.
+        Assert.Equal(1, File.ReadAllText(report).AsSpan().Count("<script>"));
         Assert.Equal(
             1,
             Tool.Run(
@@ -171,9 +172,9 @@ public sealed class PlanTests : IDisposable
         );
         Assert.Equal(
             [
-                "A,1,30,30,20,10,\"own forecast, constant\",",
-                "A,2,50,50,,20,\"own forecast, constant\",",
-                "A,3,,,,30,\"own forecast, constant\",",
+                "A,1,30,30,20,10,\"own forecast, constant\",,2024-03-01",
+                "A,2,50,50,,20,\"own forecast, constant\",,2024-04-01",
+                "A,3,,,,30,\"own forecast, constant\",,2024-05-01",
             ],
             File.ReadLines(plan).Skip(1)
         );

@@ -17,7 +17,16 @@ public sealed partial class ArchitectureTests
     {
         ["MultiStage"] = ["QuikGraph"],
         ["MultiStage.Solvers"] = ["MultiStage", "Google.OrTools"],
-        ["MultiStage.Formats"] = ["MultiStage", "CsvHelper", "ExcelDataReader", "OxyPlot", "Parquet", "QuikGraph", "SpreadCheetah"],
+        ["MultiStage.Formats"] =
+        [
+            "MultiStage",
+            "CsvHelper",
+            "ExcelDataReader",
+            "OxyPlot",
+            "Parquet",
+            "QuikGraph",
+            "SpreadCheetah",
+        ],
         ["MultiStage.Reports"] = ["MultiStage", "MultiStage.Formats", "MultiStage.Solvers"],
         ["MultiStage.Cluster"] =
         [

@@ -21,7 +21,10 @@ internal static class DateChoice
     {
         bool hasItems =
             !header.Has("year")
-            && (header.Has(ItemColumn.Headers) || columns.Any(column => ItemChoice.IsHeadedAsItem(column) || ItemChoice.IsHeadedAsLocation(column)));
+            && (
+                header.Has(ItemColumn.Headers)
+                || columns.Any(column => ItemChoice.IsHeadedAsItem(column) || ItemChoice.IsHeadedAsLocation(column))
+            );
         HashSet<int> named = [.. DateColumn.Headers.Select(name => header.Find(name))];
         SampledColumn[] found =
         [
@@ -44,10 +47,32 @@ internal static class DateChoice
         // A month beside its days, or a week's end beside its start, says nothing more.
         var best = candidates.OrderBy(RankOf).ThenByDescending(column => column.Distinct).First();
         bool IsRival(SampledColumn other) =>
-            other != best && RankOf(other) != Rank.PartOfCalendar && (RankOf(other) == Rank.OtherDate || !best.Determines(other));
+            other != best
+            && RankOf(other) != Rank.PartOfCalendar
+            && (RankOf(other) == Rank.OtherDate || !RunTogether(best, other));
 
         var rivals = Array.FindAll(candidates, IsRival);
         return new ColumnChoice(best, rivals, IsClear: rivals.All(rival => RankOf(rival) > RankOf(best)));
+    }
+
+    // Whether the second's dates never fall as the first's rise, with the day first or with the month first.
+    private static bool RunTogether(SampledColumn first, SampledColumn second)
+    {
+        (string First, string Second)[] pairs = [.. first.Cells.Zip(second.Cells).Distinct()];
+        return first.Determines(second) && (NeverFall(dayFirst: true) || NeverFall(dayFirst: false));
+
+        bool NeverFall(bool dayFirst)
+        {
+            DateOnly? Day(string cell) => DateText.Parse(cell, dayFirst, bareNumbers: true);
+            DateOnly?[] days =
+            [
+                .. pairs
+                    .Where(pair => Day(pair.First) is not null)
+                    .OrderBy(pair => Day(pair.First))
+                    .Select(pair => Day(pair.Second)),
+            ];
+            return !days.Zip(days.Skip(1)).Any(step => step.Second < step.First);
+        }
     }
 
     private static Rank RankOf(SampledColumn column)
@@ -71,5 +96,7 @@ internal static class DateChoice
 
     private static bool HoldsBareDates(SampledColumn column, int shortest) =>
         column.Cells.Any()
-        && column.Cells.Take(DateColumn.SampleRows).All(cell => cell.Length >= shortest && DateText.IsDate(cell, bareNumbers: true));
+        && column
+            .Cells.Take(DateColumn.SampleRows)
+            .All(cell => cell.Length >= shortest && DateText.IsDate(cell, bareNumbers: true));
 }

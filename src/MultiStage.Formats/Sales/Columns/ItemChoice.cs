@@ -20,7 +20,9 @@ internal sealed class ItemChoice
         _vagueColumns = [.. ItemColumn.VagueHeaders.Select(name => header.Find(name))];
         DatesRepeat = date is not null && date.Distinct < date.Cells.Count(cell => cell.Length > 0);
 
-        var ranks = columns.Select(column => (Column: column, Rank: RankOf(column))).Where(each => each.Rank is not null);
+        var ranks = columns
+            .Select(column => (Column: column, Rank: RankOf(column)))
+            .Where(each => each.Rank is not null);
         if (ranks.GroupBy(each => each.Rank!.Value, each => each.Column).MinBy(group => group.Key) is { } likeliest)
         {
             Rank = likeliest.Key;
@@ -91,7 +93,8 @@ internal sealed class ItemChoice
             return null;
         }
 
-        bool isGroup = column.Says(Vocabulary.Group) && column.SaysOnly(Vocabulary.Group, Vocabulary.Item, Vocabulary.Label);
+        bool isGroup =
+            column.Says(Vocabulary.Group) && column.SaysOnly(Vocabulary.Group, Vocabulary.Item, Vocabulary.Label);
         bool isKindOfItem = isGroup && (column.Words is not (["TYPE"] or ["LINE"] or ["CLASS"]));
         if ((isText && column.Says(Vocabulary.Item)) || (isKindOfItem && (DatesRepeat || (isText && _date is null))))
         {
@@ -148,14 +151,18 @@ internal sealed class ItemChoice
         // Of named columns, a code beats a name, which two items may share. Of kinds, the finest is nearest to an item.
         var best = Rank switch
         {
-            Sign.Named => columns.OrderBy(column => IsLineNumber(column) && column.Words is ["ITEM"]).ThenBy(PlaceInList).First(),
+            Sign.Named => columns
+                .OrderBy(column => IsLineNumber(column) && column.Words is ["ITEM"])
+                .ThenBy(PlaceInList)
+                .First(),
             Sign.NamedGroup => columns.MaxBy(column => column.Distinct)!,
             Sign.VaguelyNamed => columns.MinBy(column => (uint)Array.IndexOf(_vagueColumns, column.Index))!,
             _ => columns.MaxBy(column => _date is null ? 0 : column.Distinct)!,
         };
 
         // A name beside its code is the same reading, and so is a kind beside the unnamed items that it groups.
-        bool IsSameReading(SampledColumn other) => best.Determines(other) && (Rank >= Sign.Key || other.Determines(best));
+        bool IsSameReading(SampledColumn other) =>
+            best.Determines(other) && (Rank >= Sign.Key || other.Determines(best));
         var rivals = Array.FindAll(columns, other => other != best && !IsSameReading(other));
         return new ColumnChoice(best, rivals, IsClear: rivals.Length == 0 || Rank < Sign.Key || _date is null);
     }

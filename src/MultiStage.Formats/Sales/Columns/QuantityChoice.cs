@@ -28,20 +28,30 @@ internal static class QuantityChoice
     /// <summary>Whether a header says nothing but that its column holds something other than quantities.</summary>
     public static bool IsNamedAsOther(SampledColumn column) =>
         column.SaysOnly(Vocabulary.Calendar)
-        || (column.SaysOnly(Vocabulary.Money, Vocabulary.Other, Vocabulary.Identifier, Vocabulary.Filler) && !IsNamed(column));
+        || (
+            column.SaysOnly(Vocabulary.Money, Vocabulary.Other, Vocabulary.Identifier, Vocabulary.Filler)
+            && !IsNamed(column)
+        );
 
     /// <summary>Null if no column could hold them.</summary>
     /// <param name="columns">The columns that have no other role.</param>
     public static ColumnChoice? Of(IEnumerable<SampledColumn> columns)
     {
-        var ranks = columns.Select(column => (Column: column, Rank: RankOf(column))).Where(each => each.Rank is not null).ToArray();
+        var ranks = columns
+            .Select(column => (Column: column, Rank: RankOf(column)))
+            .Where(each => each.Rank is not null)
+            .ToArray();
         if (ranks.Length == 0)
         {
             return null;
         }
 
         var (best, rank) = ranks.MinBy(each => Order(each.Column, each.Rank));
-        var rivals = Array.FindAll(ranks, each => each.Column != best && (each.Rank != Rank.Unnamed || rank == Rank.Unnamed) && !each.Column.Cells.SequenceEqual(best.Cells));
+        var rivals = Array.FindAll(ranks, each =>
+            each.Column != best
+            && (each.Rank != Rank.Unnamed || rank == Rank.Unnamed)
+            && !each.Column.Cells.SequenceEqual(best.Cells)
+        );
         bool isClear = rivals.All(each => Order(each.Column, each.Rank) != Order(best, rank));
         return new ColumnChoice(best, Array.ConvertAll(rivals, each => each.Column), isClear);
     }
@@ -55,7 +65,9 @@ internal static class QuantityChoice
         var byName = RankByName(column);
         if (column.IsText || column.IsEmpty)
         {
-            return byName == Rank.Plain || (byName is not null && column.IsEmpty && IsNamedAlone(column)) ? Rank.Unnamed : null;
+            return byName == Rank.Plain || (byName is not null && column.IsEmpty && IsNamedAlone(column))
+                ? Rank.Unnamed
+                : null;
         }
 
         if (byName is not null)

@@ -26,7 +26,16 @@ internal sealed class SalesColumns
         var givenItem = Given(options.ItemColumn);
         Location = Given(options.LocationColumn);
         _givenQuantity = Given(options.QuantityColumn);
-        SampledColumn[] given = [.. new[] { givenItem, Location, _givenQuantity, givenDate is { } date ? All[date] : null }.OfType<SampledColumn>()];
+        SampledColumn[] given =
+        [
+            .. new[]
+            {
+                givenItem,
+                Location,
+                _givenQuantity,
+                givenDate is { } date ? All[date] : null,
+            }.OfType<SampledColumn>(),
+        ];
         if (given.CountBy(column => column).FirstOrDefault(each => each.Value > 1).Key is { } twice)
         {
             throw file.Error(header.Line, $"the column {InputFile.Quote(twice.Name)} was given two roles.");
@@ -42,7 +51,13 @@ internal sealed class SalesColumns
         Item = givenItem is null ? items.Choice : ColumnChoice.Only(givenItem);
         ItemSign = givenItem is null ? items.Rank : ItemChoice.Sign.Named;
         DatesRepeat = items.DatesRepeat;
-        Figures = [.. All.Where(column => column == _givenQuantity).Concat(_free).Where(MayHoldFigures).OrderBy(column => column.Index)];
+        Figures =
+        [
+            .. All.Where(column => column == _givenQuantity)
+                .Concat(_free)
+                .Where(MayHoldFigures)
+                .OrderBy(column => column.Index),
+        ];
         DatedFigures = FindDatedFigures();
     }
 
@@ -70,7 +85,9 @@ internal sealed class SalesColumns
 
     /// <summary>Several headers such as Qty Jan and Qty Feb are periods, and not the quantity of a line.</summary>
     public bool IsQuantityNamed =>
-        _givenQuantity is not null || Figures.Any(QuantityChoice.IsNamedAlone) || Figures.Count(QuantityChoice.IsNamed) == 1;
+        _givenQuantity is not null
+        || Figures.Any(QuantityChoice.IsNamedAlone)
+        || Figures.Count(QuantityChoice.IsNamed) == 1;
 
     /// <summary>The column of a header that the user has named.</summary>
     public static int Require(InputFile file, Row header, string name)
@@ -93,9 +110,16 @@ internal sealed class SalesColumns
     /// <summary>The column of quantities, or −1.</summary>
     public int SettleQuantity()
     {
-        var choice = _givenQuantity is null ? QuantityChoice.Of(_free.Where(column => column != Item?.Column)) : ColumnChoice.Only(_givenQuantity);
+        var choice = _givenQuantity is null
+            ? QuantityChoice.Of(_free.Where(column => column != Item?.Column))
+            : ColumnChoice.Only(_givenQuantity);
         int quantity = choice?.Settle(_file, _header.Line, "quantities", "SalesOptions.QuantityColumn") ?? -1;
-        if (_givenQuantity is null && choice?.Column is { HasFractions: true } column && column.Words.Intersect(["SALES", "VALUE"]).Any() && !column.Says(Vocabulary.Quantity))
+        if (
+            _givenQuantity is null
+            && choice?.Column is { HasFractions: true } column
+            && column.Words.Intersect(["SALES", "VALUE"]).Any()
+            && !column.Says(Vocabulary.Quantity)
+        )
         {
             _file.Warn($"{InputFile.Quote(column.Name)} has fractions. If it is money, so are the plan's figures.");
         }
@@ -108,7 +132,10 @@ internal sealed class SalesColumns
     public void WarnOfLocations(int itemColumn)
     {
         bool IsOfPlaces(SampledColumn column) =>
-            column.Index != itemColumn && ItemChoice.IsHeadedAsLocation(column) && column.Distinct > 1 && (column.IsText || DatesRepeat || !HasDates);
+            column.Index != itemColumn
+            && ItemChoice.IsHeadedAsLocation(column)
+            && column.Distinct > 1
+            && (column.IsText || DatesRepeat || !HasDates);
 
         if (Location is null && Array.Find(_free, IsOfPlaces) is { } places)
         {
@@ -123,7 +150,10 @@ internal sealed class SalesColumns
 
     // Only the first column may go without a header.
     private bool MayHoldFigures(SampledColumn column) =>
-        column != Item?.Column && !column.IsText && !Totals.IsTotal(column.Name) && (column.Name.Length > 0 || column.Index == 0);
+        column != Item?.Column
+        && !column.IsText
+        && !Totals.IsTotal(column.Name)
+        && (column.Name.Length > 0 || column.Index == 0);
 
     // Headers such as 202401 count as dates only where there are several, and nothing else places the figures in time.
     // The first column of figures is let off, since it may be a code.

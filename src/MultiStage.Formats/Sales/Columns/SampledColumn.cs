@@ -18,7 +18,8 @@ internal sealed partial class SampledColumn(Row header, IReadOnlyList<Row> rows,
     public string[] Words => field ??= Vocabulary.WordsOf(Name);
 
     /// <summary>Whether most of its filled cells are neither numbers nor marks for a missing one.</summary>
-    public bool IsText => 2 * Judged.Count(cell => !NumberReader.IsMissing(cell) && !NumberReader.LooksNumeric(cell)) > Judged.Length;
+    public bool IsText =>
+        2 * Judged.Count(cell => !NumberReader.IsMissing(cell) && !NumberReader.LooksNumeric(cell)) > Judged.Length;
 
     public bool IsEmpty => Judged.Length == 0;
 
@@ -26,10 +27,12 @@ internal sealed partial class SampledColumn(Row header, IReadOnlyList<Row> rows,
 
     /// <summary>Whether it holds times of day, weekdays, months, or yes and no.</summary>
     public bool IsTimeOrFlag =>
-        !IsEmpty && Judged.All(cell => TimeOrFlag().IsMatch(cell) || DateText.IsWeekday(cell) || DateText.IsMonth(cell));
+        !IsEmpty
+        && Judged.All(cell => TimeOrFlag().IsMatch(cell) || DateText.IsWeekday(cell) || DateText.IsMonth(cell));
 
     /// <summary>Whether it names only the first row of each group, as a pivot table does.</summary>
-    public bool IsFilledDown => rows.Count > 0 && rows[0][index].Length > 0 && 3 * Cells.Count(cell => cell.Length == 0) >= rows.Count;
+    public bool IsFilledDown =>
+        rows.Count > 0 && rows[0][index].Length > 0 && 3 * Cells.Count(cell => cell.Length == 0) >= rows.Count;
 
     public int Distinct => Values.Count;
 

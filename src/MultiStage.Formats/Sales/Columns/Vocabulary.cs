@@ -10,7 +10,10 @@ internal sealed partial class Vocabulary(string list)
     private const int LongestCompound = 48;
 
     private readonly string[] _words = list.Replace("*", "", StringComparison.Ordinal).ToUpperInvariant().Split(' ');
-    private readonly string[] _stems = [.. list.ToUpperInvariant().Split(' ').Where(word => word[0] == '*').Select(word => word[1..])];
+    private readonly string[] _stems =
+    [
+        .. list.ToUpperInvariant().Split(' ').Where(word => word[0] == '*').Select(word => word[1..]),
+    ];
 
     public static Vocabulary Item { get; } =
         new(
@@ -70,7 +73,9 @@ internal sealed partial class Vocabulary(string list)
         );
 
     public static Vocabulary Calendar { get; } =
-        new("year yr month week wk quarter qtr day of weekday dow hour time period season name fiscal jahr monat woche tag");
+        new(
+            "year yr month week wk quarter qtr day of weekday dow hour time period season name fiscal jahr monat woche tag"
+        );
 
     public static Vocabulary Date { get; } = new("*date *datum *fecha data dt *timestamp *datetime");
 
@@ -118,7 +123,8 @@ internal sealed partial class Vocabulary(string list)
     public int Place(string[] header)
     {
         string letters = string.Concat(header);
-        bool Has(string word) => header.Contains(word) || (_stems.Contains(word) && letters.Contains(word, StringComparison.Ordinal));
+        bool Has(string word) =>
+            header.Contains(word) || (_stems.Contains(word) && letters.Contains(word, StringComparison.Ordinal));
         return _words.TakeWhile(word => !Has(word)).Count();
     }
 

@@ -82,7 +82,10 @@ internal sealed class ItemRow(Table table, ItemColumns columns, Row[] rows)
 
         if (periods is { } given && (!double.IsInteger(given) || given is < 0 or > Limits.LeadTime))
         {
-            throw table.File.Error(row.Line, Text.Of($"the lead time must be a whole number of periods, up to {Limits.LeadTime:N0}."));
+            throw table.File.Error(
+                row.Line,
+                Text.Of($"the lead time must be a whole number of periods, up to {Limits.LeadTime:N0}.")
+            );
         }
 
         return (int?)periods;

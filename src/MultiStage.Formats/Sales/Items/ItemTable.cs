@@ -33,14 +33,15 @@ public static class ItemTable
             .RowsBelow(columns.Header)
             .Where(row => !Totals.IsTotal(row) && row.Filled > 1)
             .ToLookup(row => (Row.Plain(row[columns.Item]), Row.Plain(row[locationColumn])));
-        WarnOfSharedSalvage(table.File, columns, template);
+        WarnOfSharedSalvage(table.File, columns, rowsByItem.SelectMany(rows => rows), template);
         WarnOfStrayRows(table.File, rowsByItem, items);
         WarnOfSharedStock(table.File, columns, rowsByItem, items);
         return [.. items.Select(WithItsRows)];
 
         IEnumerable<Row> OnlyRow((string, string) key)
         {
-            string hint = columns.Has("location") && locationColumn < 0 ? " SalesOptions.LocationColumn tells places apart." : "";
+            string hint =
+                columns.Has("location") && locationColumn < 0 ? " SalesOptions.LocationColumn tells places apart." : "";
             return rowsByItem[key].ToArray() is [_, var second, ..]
                 ? throw table.File.Error(second.Line, $"this item is listed twice.{hint}")
                 : rowsByItem[key];
@@ -85,10 +86,16 @@ public static class ItemTable
     }
 
     // A salvage value is a negative terminal holding cost, and is usually set to match the unit cost.
-    private static void WarnOfSharedSalvage(InputFile file, ItemColumns columns, InventoryModel template)
+    private static void WarnOfSharedSalvage(
+        InputFile file,
+        ItemColumns columns,
+        IEnumerable<Row> rows,
+        InventoryModel template
+    )
     {
         bool hasSalvage = template.Costs.TerminalHolding < 0;
-        if (hasSalvage && columns.Has("unit") && !columns.Has("terminalHolding"))
+        bool Has(Row row, string name) => !NumberReader.IsMissing(row[columns.Of(name)]);
+        if (hasSalvage && rows.Any(row => Has(row, "unit") && !Has(row, "terminalHolding")))
         {
             file.Warn(
                 "items have their own unit cost, but keep the model's salvage. "
@@ -97,15 +104,23 @@ public static class ItemTable
         }
     }
 
-    private static void WarnOfStrayRows(InputFile file, ILookup<(string, string), Row> rowsByItem, IReadOnlyList<PlanItem> items)
+    private static void WarnOfStrayRows(
+        InputFile file,
+        ILookup<(string, string), Row> rowsByItem,
+        IReadOnlyList<PlanItem> items
+    )
     {
-        (string Name, string Location)[] strays = [.. rowsByItem.Select(rows => rows.Key).Except(items.SelectMany(Keys))];
+        (string Name, string Location)[] strays =
+        [
+            .. rowsByItem.Select(rows => rows.Key).Except(items.SelectMany(Keys)),
+        ];
         if (strays.Length > 0)
         {
             string place = strays[0].Location.Length > 0 ? $" at {InputFile.Quote(strays[0].Location)}" : "";
             file.Warn(
-                Text.Of($"{strays.Length} items, such as {InputFile.Quote(strays[0].Name)}{place}, are not in the sales file. ")
-                    + "Codes must match exactly, leading zeros included."
+                Text.Of(
+                    $"{strays.Length} items, such as {InputFile.Quote(strays[0].Name)}{place}, are not in the sales file. "
+                ) + "Codes must match exactly, leading zeros included."
             );
         }
     }

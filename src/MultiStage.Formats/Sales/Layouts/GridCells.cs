@@ -31,7 +31,8 @@ internal sealed class GridCells
         foreach (var (row, column, period) in cells.Where(cell => cell.Period >= 0))
         {
             _tallies[period].Cells++;
-            double? figure = _histories.Figure(item, row, column) ?? (BlankIsZero && row[column].Length == 0 ? 0 : null);
+            double? figure = _histories.Figure(item, row, column)
+                ?? (BlankIsZero && row[column].Length == 0 ? 0 : null);
             if (figure is { } sold)
             {
                 _histories.Add(item, period, sold);
@@ -40,7 +41,9 @@ internal sealed class GridCells
             }
             else if (row[column].Length == 0 && _sheet.Options.AbsentIsZero is null)
             {
-                _sheet.File.Warn("blank cells count as missing, not as zero. SalesOptions.AbsentIsZero = true changes that.");
+                _sheet.File.Warn(
+                    "blank cells count as missing, not as zero. SalesOptions.AbsentIsZero = true changes that."
+                );
             }
         }
 
@@ -55,7 +58,9 @@ internal sealed class GridCells
             {
                 // A missing day would otherwise count as zero in its week.
                 item.History[t] += sum / filled * (all - filled);
-                _sheet.File.Warn($"a missing figure counts as the mean of the others in its {_periods.Calendar!.Unit}.");
+                _sheet.File.Warn(
+                    $"a missing figure counts as the mean of the others in its {_periods.Calendar!.Unit}."
+                );
             }
         }
     }

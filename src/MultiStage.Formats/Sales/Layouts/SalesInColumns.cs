@@ -9,7 +9,10 @@ internal static class SalesInColumns
         int[] columns = ItemColumns(sheet);
         var location = sheet.Columns.Location;
         sheet.Columns.WarnOfLocations(itemColumn: -1);
-        List<Row> rows = [.. PeriodRows.Read(sheet.Table, sheet.Header, columns, dateColumn).FilledDown(location, sheet.File)];
+        List<Row> rows =
+        [
+            .. PeriodRows.Read(sheet.Table, sheet.Header, columns, dateColumn).FilledDown(location, sheet.File),
+        ];
         Row[][] places = [.. rows.GroupBy(row => row[location?.Index ?? -1], (_, own) => own.ToArray())];
         var periods =
             dateColumn >= 0 && rows.Count > 0
@@ -20,7 +23,10 @@ internal static class SalesInColumns
         foreach (var own in places)
         {
             // Without dates, every place's rows end in the same period.
-            int[] ofRow = [.. own.Select((row, i) => periods.Timeline?[row[dateColumn]] ?? (periods.Length - own.Length + i))];
+            int[] ofRow =
+            [
+                .. own.Select((row, i) => periods.Timeline?[row[dateColumn]] ?? (periods.Length - own.Length + i)),
+            ];
             foreach (int column in columns)
             {
                 sheet.CancellationToken.ThrowIfCancellationRequested();
@@ -28,7 +34,11 @@ internal static class SalesInColumns
             }
         }
 
-        return new SalesReading(grid.Finish(), periods, sheet.Names(item: -1, dateColumn, columns is [int only] ? only : -1));
+        return new SalesReading(
+            grid.Finish(),
+            periods,
+            sheet.Names(item: -1, dateColumn, columns is [int only] ? only : -1)
+        );
     }
 
     private static int[] ItemColumns(SalesSheet sheet)
@@ -41,7 +51,9 @@ internal static class SalesInColumns
         // A column headed Week or Year is no item, even if it was of no use as the dates.
         var header = sheet.Header;
         int[] timeColumns = [header.Find(DateColumn.Headers), header.Find("year")];
-        var figures = Array.FindAll(sheet.Columns.Figures, column => column.Name.Length > 0 && !timeColumns.Contains(column.Index));
+        var figures = Array.FindAll(sheet.Columns.Figures, column =>
+            column.Name.Length > 0 && !timeColumns.Contains(column.Index)
+        );
         if (sheet.Options.Layout == SalesLayout.Auto && figures.Length > 1)
         {
             figures = WithoutOtherFigures(sheet, figures);
@@ -54,7 +66,8 @@ internal static class SalesInColumns
     {
         const string AllAsItems = "SalesOptions.Layout = Columns takes every column as an item";
         bool IsOther(SampledColumn column) =>
-            QuantityChoice.IsNamedAsOther(column) || (sheet.Columns.DatesRepeat && ItemChoice.IsHeadedAsLocation(column));
+            QuantityChoice.IsNamedAsOther(column)
+            || (sheet.Columns.DatesRepeat && ItemChoice.IsHeadedAsLocation(column));
 
         var others = Array.FindAll(figures, IsOther);
         SampledColumn[] rest = [.. figures.Except(others)];
@@ -67,7 +80,10 @@ internal static class SalesInColumns
         }
 
         // Beside a column headed just Sales, the others are more likely the weather than items. Y may be an item.
-        if (rest.Length > 1 && Array.Find(rest, column => column.Name.Length > 1 && QuantityChoice.IsNamedAlone(column)) is { } sales)
+        if (
+            rest.Length > 1
+            && Array.Find(rest, column => column.Name.Length > 1 && QuantityChoice.IsNamedAlone(column)) is { } sales
+        )
         {
             throw sheet.File.Error(
                 sheet.Header.Line,

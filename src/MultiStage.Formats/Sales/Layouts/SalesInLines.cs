@@ -47,7 +47,10 @@ internal sealed class SalesInLines
     private int Require(int column, string role, string wayOut) =>
         column >= 0
             ? column
-            : throw _sheet.File.Error(_sheet.Header.Line, $"no column seems to hold the {role}. Name it with {wayOut}.");
+            : throw _sheet.File.Error(
+                _sheet.Header.Line,
+                $"no column seems to hold the {role}. Name it with {wayOut}."
+            );
 
     // The lines of sales, without notes and subtotals.
     private IEnumerable<Row> Lines() =>

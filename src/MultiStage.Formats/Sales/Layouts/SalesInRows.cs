@@ -20,8 +20,13 @@ internal static class SalesInRows
         sheet.Columns.WarnOfLocations(itemColumn);
 
         var grid = new GridCells(sheet, periods);
-        var rows = sheet.DataRows(itemColumn).Where(row => !row.IsLonePhrase).FilledDown(sheet.Columns.Location, sheet.File);
-        foreach (var row in sheet.Columns.Location is null ? rows : rows.FilledDown(sheet.Columns.Item?.Column, sheet.File))
+        var rows = sheet
+            .DataRows(itemColumn)
+            .Where(row => !row.IsLonePhrase)
+            .FilledDown(sheet.Columns.Location, sheet.File);
+        foreach (
+            var row in sheet.Columns.Location is null ? rows : rows.FilledDown(sheet.Columns.Item?.Column, sheet.File)
+        )
         {
             grid.Add(row[itemColumn], row, columns.Select((column, i) => (row, column, ofColumn[i])));
         }

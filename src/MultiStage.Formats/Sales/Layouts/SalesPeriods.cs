@@ -51,7 +51,9 @@ internal sealed class SalesPeriods
         var calendar = options.Period is { } period ? PeriodCalendar.Of(period, DateOnly.MinValue) : null;
         if (calendar is not null)
         {
-            sheet.File.Warn($"the table has no dates to add up by, so each of its periods was taken as a {calendar.Unit}.");
+            sheet.File.Warn(
+                $"the table has no dates to add up by, so each of its periods was taken as a {calendar.Unit}."
+            );
         }
 
         return new SalesPeriods(numbered, length, calendar);
@@ -105,7 +107,9 @@ internal sealed class SalesPeriods
 
         if (own.Unit == "week")
         {
-            file.Warn($"each week was put whole into the {asked.Unit} of its date, so some have a week more than others.");
+            file.Warn(
+                $"each week was put whole into the {asked.Unit} of its date, so some have a week more than others."
+            );
         }
     }
 
@@ -125,7 +129,9 @@ internal sealed class SalesPeriods
             (last, "last", asked.StartOf(last + 1).DayNumber - 1 - days[^1].DayNumber),
         ];
 
-        var incomplete = Array.FindAll(ends, end => end.DaysLeftOut >= usualGap && end.DaysLeftOut > ShareLeftOut * asked.DaysPerPeriod);
+        var incomplete = Array.FindAll(ends, end =>
+            end.DaysLeftOut >= usualGap && end.DaysLeftOut > ShareLeftOut * asked.DaysPerPeriod
+        );
         foreach (var (period, which, _) in incomplete)
         {
             file.Warn(

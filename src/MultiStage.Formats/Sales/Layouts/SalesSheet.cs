@@ -16,7 +16,13 @@ internal sealed class SalesSheet
     public SalesSheet(Table table, SalesOptions options, CancellationToken cancellationToken)
     {
         int cells = 0;
-        List<Row> top = [.. table.Rows().Take(SampleRows).TakeWhile((row, i) => (cells += row.Cells.Length) <= SampleCells || i < TopRows)];
+        List<Row> top =
+        [
+            .. table
+                .Rows()
+                .Take(SampleRows)
+                .TakeWhile((row, i) => (cells += row.Cells.Length) <= SampleCells || i < TopRows),
+        ];
         if (top.Count == 0)
         {
             throw table.File.Error("the file is empty.");
@@ -107,7 +113,8 @@ internal sealed class SalesSheet
 
     // A header's dates stand over figures, and never over other dates.
     private static bool IsData(Row first, Row next) =>
-        next.Cells is not null && first.Columns.Any(column => DateText.IsDate(first[column]) && DateText.IsDate(next[column]));
+        next.Cells is not null
+        && first.Columns.Any(column => DateText.IsDate(first[column]) && DateText.IsDate(next[column]));
 
     // Titles are narrower than the table, or else are followed by another line of words.
     private static int FindHeader(List<Row> top)

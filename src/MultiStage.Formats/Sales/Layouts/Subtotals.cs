@@ -9,7 +9,8 @@ internal static class Subtotals
     public static HashSet<ItemSales> Among(IReadOnlyList<ItemSales> items) =>
         [.. items.Where((item, index) => IsNamedAsOne(item) && IsSumOfRunAbove(items, index))];
 
-    private static bool IsNamedAsOne(ItemSales item) => Totals.MayBeTotal(item.Name) || Totals.MayBeTotal(item.Location ?? "");
+    private static bool IsNamedAsOne(ItemSales item) =>
+        Totals.MayBeTotal(item.Name) || Totals.MayBeTotal(item.Location ?? "");
 
     // Takes off the items above, nearest first, until nothing is left. Other totals among them are passed over.
     private static bool IsSumOfRunAbove(IReadOnlyList<ItemSales> items, int index)

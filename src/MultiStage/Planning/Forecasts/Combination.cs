@@ -90,7 +90,8 @@ internal sealed class Combination
             var squares = ratios * ratios;
             var fourths = squares * squares;
             double prior = member == _plain ? PlainBankPrior : (withoutSeason ? 0 : 1);
-            member.Weights = prior == 0 ? Vector512<double>.Zero : prior * SmootherBank.PriorWeights * fourths * fourths;
+            member.Weights =
+                prior == 0 ? Vector512<double>.Zero : prior * SmootherBank.PriorWeights * fourths * fourths;
             total += Vector512.Sum(member.Weights);
         }
 

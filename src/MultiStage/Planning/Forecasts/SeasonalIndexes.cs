@@ -48,8 +48,7 @@ internal sealed class SeasonalIndexes
     /// <param name="shared">The catalogue's indexes, from a history that ends with this one; null for none.</param>
     public static SeasonalIndexes OfItem(ReadOnlySpan<double> sales, int season, SeasonalIndexes? shared)
     {
-        int periods = sales.Length;
-        double[]? common = shared is null ? null : [.. Enumerable.Range(-periods, periods).Select(t => shared.At(t) - 1)];
+        double[]? common = shared?.SwingsOfLast(sales.Length);
         var swings = new SeasonalSwings(sales, season, common);
         double own = swings.SignalShare * (shared is null ? OwnShareAlone : OwnShareBeside);
         var indexes = new SeasonalIndexes(sales.Length, season);
@@ -70,6 +69,14 @@ internal sealed class SeasonalIndexes
     {
         int t = _indexes.Length - Season + (ahead < Season ? ahead : ahead % Season);
         return t < 0 ? 1 : _indexes[t];
+    }
+
+    // Against their own mean, as an item's are. In a part of a season that is not 1.
+    private double[] SwingsOfLast(int periods)
+    {
+        double[] indexes = [.. Enumerable.Range(-periods, periods).Select(At)];
+        double mean = periods < Season ? Series.Mean(indexes) : 1;
+        return Array.ConvertAll(indexes, index => (index / mean) - 1);
     }
 
     private void Fit(SeasonalSwings swings, Vector256<double> expectedShares, SeasonalIndexes? shared)

@@ -45,7 +45,10 @@ internal sealed class SeasonalSwings
         Broad = Smoothed(rest);
         Narrow = Difference(rest, Broad);
         double ofBroad = _reach == 0 ? double.NaN : BroadShareAboveNoise(NoiseOf(rest).Variance);
-        SignalShare = Math.Max(LeastSignalShare, ShareThatRepeats(rest, season) ?? (double.IsNaN(ofBroad) ? 1 : ofBroad));
+        SignalShare = Math.Max(
+            LeastSignalShare,
+            ShareThatRepeats(rest, season) ?? (double.IsNaN(ofBroad) ? 1 : ofBroad)
+        );
     }
 
     public double[] Whole { get; }

@@ -26,17 +26,23 @@ internal sealed class SmootherBank(double pace)
     private const int PeriodsBeforeSlope = 3;
 
     // α, from a memory of about a hundred periods to one of hardly more than the last; and β.
-    private static readonly Vector512<double> UsualLevelGains = Vector512.Create(
-        [0.01, 0.05, 0.1, 0.2, 0.4, 0.7, 0.15, 0.5]
-    );
+    private static readonly Vector512<double> UsualLevelGains = Vector512.Create([
+        0.01,
+        0.05,
+        0.1,
+        0.2,
+        0.4,
+        0.7,
+        0.15,
+        0.5,
+    ]);
     private static readonly Vector512<double> TrendGains = Vector512.Create([0, 0, 0, 0, 0, 0, 0.1, 0.25]);
 
     private Vector512<double> _mass;
     private int _seen;
 
     /// <summary>The weights before any error is known. A short memory is noisy, so it must earn its place.</summary>
-    public static Vector512<double> PriorWeights { get; } =
-        Vector512.Create([1.8, 1.4, 1, 0.7, 0.5, 0.4, 0.8, 0.5]);
+    public static Vector512<double> PriorWeights { get; } = Vector512.Create([1.8, 1.4, 1, 0.7, 0.5, 0.4, 0.8, 0.5]);
 
     public Vector512<double> LevelGains { get; } = pace * UsualLevelGains;
 
