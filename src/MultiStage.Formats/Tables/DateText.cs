@@ -87,6 +87,12 @@ internal static partial class DateText
     public static bool IsDate(string text, bool bareNumbers = false) =>
         Parse(text, dayFirst: false, bareNumbers) is not null || Parse(text, dayFirst: true, bareNumbers) is not null;
 
+    /// <summary>The day of a date such as 24-01-31, with the year first; null for any other text.</summary>
+    public static DateOnly? ParseYearFirst(string text) =>
+        Split(text) is { Numbers: [{ Length: 2 }, _, _], Month: 0, Unit: Unit.None } parts
+            ? Day(parts.Year(0), parts[1], parts[2])
+            : null;
+
     /// <summary>A date without its time of day, so that all the sales of one day have one label.</summary>
     public static string WithoutTime(string text) =>
         text.Contains(':') && TimeOfDay().EnumerateMatches(text) is var times && times.MoveNext()
@@ -95,6 +101,9 @@ internal static partial class DateText
 
     /// <summary>Whether a label is a period with no year, such as Jan, Monday or Week 3.</summary>
     public static bool IsPeriodName(string label) => IsDate(label + " 2000") || IsDate(label + " 2000-01-01");
+
+    /// <summary>Whether a label is a quarter, with or without its year.</summary>
+    public static bool IsQuarter(string label) => Split(label)?.Unit == Unit.Quarter;
 
     /// <summary>Whether a label is three or more of the first letters of an English weekday.</summary>
     public static bool IsWeekday(string label) =>
@@ -229,8 +238,9 @@ internal static partial class DateText
     [GeneratedRegex(@"[T ,]+[0-9]{1,2}:[0-9]{2}.*$")]
     private static partial Regex TimeOfDay();
 
-    // Words that add nothing: the M of 2024M01, the ends of ordinals, "of", and weekdays.
-    [GeneratedRegex("^(M|ST|ND|RD|TH|OF|DE|(MON|TUES?|WED(NES)?|THU(RS)?|FRI|SAT(UR)?|SUN)(DAY)?)$")]
+    // Words that add nothing: the M of 2024M01, the ends of ordinals, "of", weekdays, and the
+    // Chinese, Japanese and Korean signs for year, month and day.
+    [GeneratedRegex("^([年月日년월일]|M|ST|ND|RD|TH|OF|DE|(MON|TUES?|WED(NES)?|THU(RS)?|FRI|SAT(UR)?|SUN)(DAY)?)$")]
     private static partial Regex Filler();
 
     /// <summary>What a date's text is made of.</summary>

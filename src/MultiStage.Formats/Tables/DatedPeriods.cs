@@ -6,6 +6,9 @@ internal static class DatedPeriods
     // A reading that leaves this many times the gaps of the other is taken to be the wrong one.
     private const int DecisiveGapRatio = 10;
 
+    // Fewer dates may well be a year apart.
+    private const int FewestToShowYear = 5;
+
     /// <param name="file">For messages.</param>
     /// <param name="dates">Each date as it is written, and the first line that has it.</param>
     /// <param name="dayFirst">How to read 01/02/2024, if the user has said.</param>
@@ -13,6 +16,12 @@ internal static class DatedPeriods
     {
         var byDay = dayFirst is false ? null : TryRead(dates.Keys, dayFirst: true);
         var byMonth = dayFirst is true ? null : TryRead(dates.Keys, dayFirst: false);
+        if (dayFirst is null && YearFirst(dates.Keys, [byDay, byMonth]) is { } byYear)
+        {
+            file.Warn($"dates like {InputFile.Quote(dates.Keys.First())} were read with the year first.");
+            return byYear;
+        }
+
         if (byDay is not null && byMonth is not null)
         {
             return Choose(file, dates, byDay, byMonth);
@@ -38,6 +47,23 @@ internal static class DatedPeriods
         }
 
         return new Timeline(days);
+    }
+
+    // Days such as 25-03-01 to 25-03-31, read with the year last, are spread over thirty years.
+    private static Timeline? YearFirst(IEnumerable<string> dates, Timeline?[] otherReadings)
+    {
+        static int Span(IEnumerable<DateOnly> days) => days.Max().DayNumber - days.Min().DayNumber;
+
+        if (dates.Any(date => DateText.ParseYearFirst(date) is null))
+        {
+            return null;
+        }
+
+        var days = dates.ToDictionary(date => date, date => DateText.ParseYearFirst(date)!.Value);
+        bool isFarShorter = otherReadings.All(other =>
+            other is null || Span(other.Days.Values) > DecisiveGapRatio * Span(days.Values)
+        );
+        return isFarShorter && days.Count >= FewestToShowYear ? new Timeline(days) : null;
     }
 
     private static Timeline Choose(

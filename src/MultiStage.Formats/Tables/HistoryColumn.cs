@@ -21,7 +21,7 @@ internal static class HistoryColumn
         // A column that was asked for is never taken as part of a date.
         int[] columns = Array.ConvertAll(names, name => header.Find(name));
         if (
-            SplitDates.Under(header) is { } split
+            SplitDates.Under(header, table.RowsBelow(header).Take(DateColumn.SampleRows)) is { } split
             && columns.All(column => split.Join(header)[column] == header[column])
         )
         {

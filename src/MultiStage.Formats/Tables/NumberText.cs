@@ -17,6 +17,16 @@ internal static class NumberText
             return double.IsFinite(plain) ? plain : null;
         }
 
+        // East Asian keyboards type digits and signs of full width, which lie this far above their plain forms.
+        const int FullWidthOffset = '０' - '0';
+        if (cell.AsSpan().ContainsAnyInRange('０', '９'))
+        {
+            return Parse(
+                string.Concat(cell.Select(c => c is >= '！' and <= '～' ? (char)(c - FullWidthOffset) : c)),
+                decimalMark
+            );
+        }
+
         var (text, sign) = SplitSign(cell);
         text = text.Trim('$', '€', '£', '¥', ' ', '\u00A0');
         bool isPercent = text.EndsWith('%');

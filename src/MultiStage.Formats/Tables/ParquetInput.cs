@@ -92,6 +92,18 @@ internal sealed class ParquetInput(InputFile file)
             file.Warn($"the column {InputFile.Quote(nested.Name)} is nested. It was left out, as was any other such.");
         }
 
+        if (
+            plain
+                .OfType<DateTimeDataField>()
+                .FirstOrDefault(field =>
+                    field is { DateTimeFormat: DateTimeFormat.Timestamp, IsAdjustedToUTC: true }
+                ) is
+            { } times
+        )
+        {
+            file.Warn($"the times in {InputFile.Quote(times.Name)} are stored in UTC, so their days are those of UTC.");
+        }
+
         return Array.FindAll(plain, field => field.Name != UnnamedIndex || field.ClrType != typeof(long));
     }
 

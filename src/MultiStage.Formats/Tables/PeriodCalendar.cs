@@ -41,7 +41,8 @@ internal sealed class PeriodCalendar
     public required int Season { get; init; }
 
     /// <param name="dates">One or more, in any order.</param>
-    public static PeriodCalendar Of(IEnumerable<DateOnly> dates)
+    /// <param name="endPeriods">Whether a date is known to be the last day of its week, and not the first.</param>
+    public static PeriodCalendar Of(IEnumerable<DateOnly> dates, bool endPeriods = false)
     {
         DateOnly[] days = [.. dates.Distinct().Order()];
         int daysApart = Spacing(days, day => day.DayNumber);
@@ -52,7 +53,9 @@ internal sealed class PeriodCalendar
             return OfMonths(days[0], months, firstMonth);
         }
 
-        return daysApart > 1 ? OfRunsOfDays(days[0], daysApart, days[0].DayNumber) : OfOpenDays(days);
+        return daysApart > 1
+            ? OfRunsOfDays(days[0], daysApart, days[0].DayNumber + (endPeriods ? 1 : 0))
+            : OfOpenDays(days);
     }
 
     /// <summary>The calendar's own periods from a day on. Weeks start on Monday, and quarters in January.</summary>
@@ -65,6 +68,14 @@ internal sealed class PeriodCalendar
             SalesPeriod.Quarter => OfMonths(firstDay, months: 3, origin: 0),
             _ => throw new ArgumentOutOfRangeException(nameof(period)),
         };
+
+    /// <summary>Gives the number of open days before any day, from any origin.</summary>
+    /// <param name="days">The different days that show which weekdays are open.</param>
+    public static Func<DateOnly, int> OpenDayCounter(DateOnly[] days)
+    {
+        int[] open = OpenWeekdays(days);
+        return day => (day.DayNumber / DaysInWeek * open.Length) + open.Count(weekday => weekday < Weekday(day));
+    }
 
     /// <summary>The first day of any period.</summary>
     public DateOnly StartOf(int period) => _start(_index(FirstDay) + period);
@@ -122,10 +133,7 @@ internal sealed class PeriodCalendar
     // A day on which the business is closed is no period, and so not a gap.
     private static PeriodCalendar OfOpenDays(DateOnly[] days)
     {
-        int[] openWeekdays =
-            days.Length >= DaysToShowClosing
-                ? [.. days.Select(Weekday).Distinct().Order()]
-                : [.. Enumerable.Range(0, DaysInWeek)];
+        int[] openWeekdays = OpenWeekdays(days);
 
         int Index(DateOnly day)
         {
@@ -146,6 +154,11 @@ internal sealed class PeriodCalendar
             DaysPerPeriod = (double)DaysInWeek / openWeekdays.Length,
         };
     }
+
+    private static int[] OpenWeekdays(DateOnly[] days) =>
+        days.Length >= DaysToShowClosing
+            ? [.. days.Select(Weekday).Distinct().Order()]
+            : [.. Enumerable.Range(0, DaysInWeek)];
 
     // A horizon that runs past the year 9999 stops there.
     private static DateOnly Day(long number) =>

@@ -8,7 +8,9 @@ namespace MultiStage.Formats;
 /// </summary>
 internal sealed partial class SplitDates
 {
-    private static readonly string[] YearHeaders = ["year", "fiscal year", "yr", "jahr", "année", "año"];
+    private const int MostMonthsOfWeek = 2;
+
+    public static readonly string[] YearHeaders = ["year", "fiscal year", "yr", "jahr", "année", "año"];
     private static readonly string[] QuarterHeaders = ["quarter", "qtr", "quartal"];
     private static readonly string[] MonthHeaders =
     [
@@ -46,7 +48,7 @@ internal sealed partial class SplitDates
     // The columns that are blanked, so that they are not taken for figures.
     private readonly int[] _absorbed;
 
-    private SplitDates(Row header)
+    private SplitDates(Row header, IEnumerable<Row> sample)
     {
         int quarter = header.Find(QuarterHeaders);
         int month = header.Find(MonthHeaders);
@@ -54,7 +56,7 @@ internal sealed partial class SplitDates
         int day = header.Find(DayHeaders);
 
         // The finest date is taken: a month with its day, then a week, a month, a quarter.
-        if (month >= 0 && (week < 0 || day >= 0))
+        if (month >= 0 && (week < 0 || day >= 0 || CountsWithinMonths(sample, week, month)))
         {
             _period = month;
             _periodMark = "";
@@ -77,9 +79,11 @@ internal sealed partial class SplitDates
     }
 
     /// <summary>Null if the header has no such columns, or has a column of whole dates.</summary>
-    public static SplitDates? Under(Row header)
+    /// <param name="header">The header.</param>
+    /// <param name="sample">The first rows under it.</param>
+    public static SplitDates? Under(Row header, IEnumerable<Row> sample)
     {
-        var dates = new SplitDates(header);
+        var dates = new SplitDates(header, sample);
         return dates._period < 0 || header.Has("date", "datum") ? null : dates;
     }
 
@@ -88,6 +92,40 @@ internal sealed partial class SplitDates
 
     /// <summary>The column that takes the joined date.</summary>
     public int Column => _period;
+
+    /// <summary>Refuses a fiscal year that runs over New Year, since its months cannot be given their own years.</summary>
+    /// <param name="file">For the message.</param>
+    /// <param name="joined">The first rows, as <see cref="Join"/> gave them.</param>
+    public void CheckYears(InputFile file, IEnumerable<Row> joined)
+    {
+        if (!_header.Mentions(_year, "fiscal"))
+        {
+            return;
+        }
+
+        DateOnly[] months =
+        [
+            .. joined
+                .Select(row => row[_period])
+                .Distinct()
+                .Where(date => date.Any(char.IsLetter))
+                .Select(date => DateText.Parse(date, dayFirst: false))
+                .OfType<DateOnly>(),
+        ];
+        if (
+            months
+                .Zip(months.Skip(1))
+                .Any(step =>
+                    step.First.Year == step.Second.Year && (step.First.Month, step.Second.Month) is (12, 1) or (1, 12)
+                )
+        )
+        {
+            throw file.Error(
+                _header.Line,
+                "the fiscal year is not the calendar's. Give each month its calendar year, or write dates as 2024-01."
+            );
+        }
+    }
 
     /// <summary>The row with one plain date in place of its parts. The header's cell for it becomes Date.</summary>
     public Row Join(Row row)
@@ -109,6 +147,12 @@ internal sealed partial class SplitDates
 
     [GeneratedRegex(@"^0(?<period>[0-9]{2})[./](?<year>[0-9]{4})$")]
     private static partial Regex ErpPeriod();
+
+    // A week of the year lies in one month or two.
+    private static bool CountsWithinMonths(IEnumerable<Row> sample, int week, int month) =>
+        sample
+            .GroupBy(row => row[week], row => row[month])
+            .Any(months => months.Key.Length > 0 && months.Distinct().Count() > MostMonthsOfWeek);
 
     private string DateOf(Row row)
     {

@@ -26,7 +26,10 @@ internal static partial class UnitsRow
     private static bool IsUnder(Row header, Row row)
     {
         bool fits = header.Filled >= row.Filled && header.Cells.Length >= row.Cells.Length;
-        if (!fits || row.Cells.All(NumberReader.IsMissing))
+
+        // A dash is no unit, unless the row also lacks the date that data would have.
+        bool lacksDate = header.Find(DateColumn.Headers) is >= 0 and int date && row[date].Length == 0;
+        if (!fits || (row.Cells.All(NumberReader.IsMissing) && !lacksDate))
         {
             return false;
         }
@@ -34,7 +37,8 @@ internal static partial class UnitsRow
         // Under a header of one cell, a word such as Units is more likely the header of a table with a title.
         bool IsUnit(string cell) =>
             cell.Length == 0 || Bracketed().IsMatch(cell) || (header.Filled > 1 && Word().IsMatch(cell));
-        return (row.Cells.All(IsUnit) || IsUndatedText(header, row)) && !header.Cells.Any(NumberReader.LooksNumeric);
+        return (row.Cells.All(IsUnit) || IsUndatedText(header, row))
+            && (lacksDate || !header.Cells.Any(NumberReader.LooksNumeric));
     }
 
     // Units of any name. Under a header of dates, a row of words with no date is neither data nor another header.

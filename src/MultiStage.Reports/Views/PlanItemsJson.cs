@@ -67,7 +67,7 @@ internal static class PlanItemsJson
 
         // Without its own stock figure, every item with a lead time would seem to run out.
         bool runsOut = item.InitialInventory is not null && plan.Position < plan.Forecast.Take(plan.LeadTime).Sum();
-        return plan.Note.Contains(PlanNotes.SuddenDrop, StringComparison.Ordinal) ? Attention.SuddenDrop
+        return plan.Note.Contains(PlanNotes.OfSuddenDrop, StringComparison.Ordinal) ? Attention.SuddenDrop
             : runsOut ? Attention.RunsOut
             : plan.Note.Length > 0 ? Attention.Note
             : plan.Order > 0 ? Attention.Order

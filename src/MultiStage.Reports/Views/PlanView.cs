@@ -34,7 +34,7 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
         var notes = _planned
             .Where(plan => plan.Note.Length > 0)
             .GroupBy(plan => plan.Note)
-            .OrderByDescending(noted => noted.Key.Contains(PlanNotes.SuddenDrop, StringComparison.Ordinal));
+            .OrderByDescending(noted => noted.Key.Contains(PlanNotes.OfSuddenDrop, StringComparison.Ordinal));
         foreach (var noted in notes.Take(MostNotes))
         {
             string examples = string.Join(", ", noted.Take(ItemsNamedPerNote).Select(Label));

@@ -80,10 +80,9 @@ internal sealed class ItemPlanner
         int observed = Series.Observed(history);
         if (observed < DemandFit.FewestFigures)
         {
-            string otherWay = ownMeans is null ? "" : ", or a deviation for the forecast";
+            string otherWay = ownMeans is null ? "" : " or a deviation for the forecast";
             throw new ArgumentException(
-                Text.Of($"The history has {observed} figures, ")
-                    + Text.Of($"and at least {DemandFit.FewestFigures} are needed{otherWay}.")
+                Text.Of($"The history needs {DemandFit.FewestFigures} figures{otherWay}, and has {observed}.")
             );
         }
 
@@ -93,10 +92,8 @@ internal sealed class ItemPlanner
             return new ItemDemand(ownMeans, fit.LawsAbout(ownMeans), OwnForecastPattern, Note: "");
         }
 
-        string oneOff = fit.HasOneOffOrder ? PlanNotes.OneOffOrder : "";
         double[] means = fit.Means();
-        string note = SuddenDrop.Ends(history, fit.Season) ? PlanNotes.SuddenDrop : oneOff;
-        return new ItemDemand(means, fit.Laws(means), fit.Pattern, note);
+        return new ItemDemand(means, fit.Laws(means), fit.Pattern, PlanNotes.OnSales(history, fit));
     }
 
     /// <summary>The item's own mean for each period of the horizon; null if it has no forecast.</summary>

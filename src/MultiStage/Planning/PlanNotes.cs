@@ -3,11 +3,30 @@ namespace MultiStage;
 /// <summary>What would most surprise a reader of an item's plan.</summary>
 internal static class PlanNotes
 {
-    public const string SuddenDrop =
+    public const string OfSuddenDrop =
         "Sales end in a sudden drop, which lowers the forecast. "
         + "If the item was out of stock, or the last period is not over, leave those periods blank.";
 
-    public const string OneOffOrder = "A figure far above all others was cut down, as a one-off order.";
+    // An item with no figure for this long may no longer be sold.
+    private const int StalePeriods = 6;
+
+    /// <summary>Empty if nothing would.</summary>
+    public static string OnSales(ReadOnlySpan<double> history, DemandFit fit)
+    {
+        if (history.Length > StalePeriods && Series.Observed(history[^StalePeriods..]) == 0)
+        {
+            return Text.Of(
+                $"The last {StalePeriods} periods or more have no figure, so the plan rests on older sales."
+            );
+        }
+
+        if (SuddenDrop.Ends(history, fit.Season))
+        {
+            return OfSuddenDrop;
+        }
+
+        return fit.HasOneOffOrder ? "A figure far above all others was cut down, as a one-off order." : "";
+    }
 
     /// <summary>Empty if nothing would.</summary>
     public static string OnSolution(DpSolution solution, InventoryModel model, Law[] laws, bool wholeUnits)

@@ -239,6 +239,10 @@ public sealed class InProcessClusterTests(TestWorkers workers) : IClassFixture<T
                 {
                     LeadTime = i % 3,
                     InitialInventory = i % 5,
+                    PackSize = i % 4 == 1 ? 6 : null,
+                    MinimumOrder = i % 4 == 2 ? 9 : null,
+                    ServiceLevel = i % 21 == 1 ? 0.9 : null,
+                    FillRate = i % 21 == 2 ? 0.9 : null,
                     Costs = i % 7 == 0 ? Models.TutorialCosts with { Fixed = 3 } : null,
                 }),
         ];
@@ -247,9 +251,19 @@ public sealed class InProcessClusterTests(TestWorkers workers) : IClassFixture<T
 
         string Written(WorkerPool? pool)
         {
-            var plans = Planner.Run(items, Models.Tutorial(4), new() { Backtest = 2, Pool = pool });
+            var plans = Planner.Run(
+                items,
+                Models.Tutorial(4),
+                new()
+                {
+                    Season = 4,
+                    Backtest = 2,
+                    Pool = pool,
+                }
+            );
             PlanFile.Write(plans, scratch.PathOf("plan.json"));
-            return File.ReadAllText(scratch.PathOf("plan.json")) + string.Concat(plans.Select(plan => plan.Backtest));
+            return File.ReadAllText(scratch.PathOf("plan.json"))
+                + string.Concat(plans.SelectMany(plan => plan.BacktestScores));
         }
     }
 

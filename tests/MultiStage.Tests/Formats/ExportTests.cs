@@ -47,7 +47,7 @@ public sealed class ExportTests : IDisposable
 
     [Theory]
     [InlineData("Date,A|01-Jan,5|02-Jan,6|03-Jan,7", "seem to have no year")]
-    [InlineData("Item,When,Quantity|A,early,5|A,late,6", "no column was recognised as the date")]
+    [InlineData("Item,When,Quantity|A,early,5|A,late,6", "no column seems to hold the dates")]
     public void What_cannot_be_placed_in_time_is_refused(string lines, string words) =>
         Tool.Refuses(words, "plan", Write("sales.csv", lines), "--model", Tool.Sample("catalogue.json"));
 

@@ -58,6 +58,25 @@ public sealed class ForecastTests
         Assert.InRange(plans[1].Forecast[0], 750, 1200);
     }
 
+    [Theory]
+    [InlineData(12, 23, 5)]
+    [InlineData(12, 35, 0)]
+    [InlineData(52, 155, 5)]
+    [InlineData(7, 55, 5)]
+    public void A_peak_that_always_comes_back_is_forecast_at_its_height(int season, int periods, double between)
+    {
+        var item = Item(periods + season, t => t % season == season - 1 ? 500 : between);
+        Check.Close(500, Planner.Run([item], Template, new() { Season = season })[0].Forecast[0], 0.08);
+    }
+
+    [Fact]
+    public void An_item_with_no_recent_figure_has_a_note() =>
+        Assert.Contains(
+            "older sales",
+            Planner.Run([Item(20, t => t < 10 ? 50 : double.NaN)], Template)[0].Note,
+            StringComparison.Ordinal
+        );
+
     [Fact]
     public void A_slow_movers_wait_for_its_first_sale_still_counts() =>
         Check.Close(

@@ -1,3 +1,6 @@
+using MultiStage.Formats;
+using MultiStage.Reports;
+
 namespace MultiStage.Tests;
 
 /// <summary>The small exports in tests/cases/sales, each of which stands for a way to misread or misjudge sales.</summary>
@@ -108,6 +111,43 @@ public sealed class SalesFaultTests
             Planned.WithModel(Model, Case("backtest.csv"), "--backtest", "5").Warnings,
             StringComparison.Ordinal
         );
+    }
+
+    [Fact]
+    public void A_damaged_export_gives_plans_or_a_message()
+    {
+        string[] files = [.. Directory.GetFiles(Files.Case("sales")).Order()];
+        using var scratch = new Scratch();
+        Check.ForSeeds(10 * Files.Count("MULTISTAGE_FUZZ", 40), random =>
+        {
+            List<byte> bytes = [.. File.ReadAllBytes(files[random.Next(files.Length)])];
+            for (int edits = random.Next(6); edits > 0; edits--)
+            {
+                int at = random.Next(random.Next(2) == 0 ? bytes.Count : Math.Min(bytes.Count, 80));
+                bytes[at] = random.Next(4) == 0 ? (byte)random.Next(256) : random.GetItems(",,;\n\"-09 Q"u8, 1)[0];
+            }
+
+            var options = new SalesOptions
+            {
+                Layout = random.Next(3) == 0 ? (SalesLayout)random.Next(4) : SalesLayout.Auto,
+                Period = random.Next(3) == 0 ? (SalesPeriod)random.Next(4) : null,
+                LocationColumn = random.Next(8) == 0 ? "item" : null,
+                AbsentIsZero = random.Next(3) == 0 ? random.Next(2) == 0 : null,
+                To = random.Next(8) == 0 ? new DateOnly(2025, 1, 20) : null,
+            };
+            string path = scratch.Write("sales", [.. bytes]);
+            try
+            {
+                var sales = SalesFile.Read(path, options);
+                var plans = Planner.Run(sales.Items, Models.Tutorial(3), new() { Season = sales.Season });
+                Assert.All(plans, plan => Assert.True(plan.Failure is not null || plan.Forecast.All(mean => mean >= 0)));
+                HtmlReport.Write(sales.Items, plans, scratch.PathOf("report.html"));
+            }
+            catch (Exception refusal) when (refusal is InvalidDataException or SizeLimitException)
+            {
+                Assert.StartsWith(path, refusal.Message, StringComparison.Ordinal);
+            }
+        });
     }
 
     [DataFact]

@@ -123,7 +123,7 @@ public sealed class SalesReadingTests : IDisposable
         });
 
     [Theory]
-    [InlineData("date,item,Qty Ordered,Qty Shipped", "{d},Tea,{n},7", "QuantityColumn")]
+    [InlineData("date,item,Units Ordered,Units Sold", "{d},Tea,{n},7", "QuantityColumn")]
     [InlineData("date,item,amount", "{d},Tea,{n}.25", "CountLines")]
     [InlineData("date,item,ref", "{d},Tea,{i}", "CountLines")]
     [InlineData("booked,served,item,qty", "{d},2025-03-{n},Tea,1", "DateColumn")]
@@ -144,6 +144,11 @@ public sealed class SalesReadingTests : IDisposable
     [InlineData("Date,Flour,Milk\nUnit,sacks,crates", "{d},{n},1", "Flour,Milk")]
     [InlineData("Report\nDate,Article,Sold\nYYYY-MM-DD,-,[pcs]", "{d},Tea,{n}", "Tea")]
     [InlineData("date,item,qty,note", "{d},5\" pipe,{n},\"two\nlines\"", "5\" pipe")]
+    [InlineData("Date,Flour,007\n,-,-", "{d},{n},1", "Flour,007")]
+    [InlineData("Created at,Fulfilled at,Lineitem name,Lineitem quantity", "{d} 10:00,2025-03-{n},Tea,{n}", "Tea")]
+    [InlineData("date,item,Shipped Qty,Order Qty", "{d},Tea,1,{n}", "Tea")]
+    [InlineData("date,item,Qty,Units", "{d},Tea,{n}.0,{n}", "Tea")]
+    [InlineData("date,item,Pack Qty,Sold", "{d},Tea,12,{n}", "Tea")]
     [InlineData("", "{d},Tea,{n}", "Tea")]
     public void The_items_are_found(string header, string line, string items)
     {
@@ -151,6 +156,65 @@ public sealed class SalesReadingTests : IDisposable
         Assert.Equal(items.Split(','), sales.Items.Select(item => item.Name));
         Assert.Equal(Enumerable.Range(0, 30).Select(i => (double)Sold(i)), sales.Items[0].History);
         Assert.All(sales.Items, item => Assert.Null(item.Fault));
+    }
+
+    [Theory]
+    [InlineData("SKU,Jan 24 Qty,Jan 24 Value,Feb 24 Qty,Feb 24 Value,Mar 24 Qty,Mar 24 Value\nA,1,9,2,9,3,9\n")]
+    [InlineData("Item,Jan,Feb,Mar,Q1\nA,1,2,3,6\n")]
+    [InlineData("Item,Jan 2024,Feb 2024,Mar 2024,Q1 2024\nA,1,2,3,6\n")]
+    [InlineData("Item,Year,Jan,Feb,Mar,Apr\nA,2024,1,2,3,\n")]
+    [InlineData("Year,Jan,Feb,Mar\n2024,1,2,3\n")]
+    [InlineData("Item,Jan,Dec,Nov\nA,3,2,1\n")]
+    [InlineData("Item,Week 3,Week 2,Week 1\nA,3,2,1\n")]
+    [InlineData("Item,M-3,M-2,M-1\nA,1,2,3\n")]
+    [InlineData("Item,2024-01,2024-02,2024-03,2024-04\nA,1,2,3,\nB,5,5,,\n")]
+    [InlineData("Date,Category,Name,Qty\n2024-01,Fruit,A,1\n2024-02,Fruit,A,2\n2024-03,Fruit,A,3\n2024-03,Fruit,B,9\n")]
+    [InlineData("Year,Month,Week,Item,Qty\n2024,1,1,A,1\n2024,2,1,A,1\n2024,2,2,A,1\n2024,3,1,A,3\n")]
+    [InlineData("Date,Item,Qty\n2024年1月,A,１\n2024年2月,A,２\n2024年3月,A,３\n")]
+    [InlineData("Date,Item,Qty\n2024-01,A,1\n,B,5\n2024-02,B,5\n,A,2\n2024-03,A,3\n,B,5\n")]
+    [InlineData("Item,Date,Num,Qty\nA\n,2024-01,7,1\n,2024-02,8,2\n,2024-03,9,3\nTotal for A,,,6\n")]
+    public void A_report_gives_its_periods_in_order(string table) =>
+        Assert.Equal([1, 2, 3], Read(table).Items[0].History);
+
+    [Theory]
+    [InlineData("SKU,Measure,2024-01,2024-02\nA,Units,1,2\nA,Revenue,50,99\n", "must not be added up")]
+    [InlineData("SKU,Jan Sales,Jan Cost,Feb Sales,Feb Cost\nA,1,2,3,4\n", "several columns")]
+    [InlineData("Row Labels,Tea,Jam\n2024,3,3\nJan,1,1\nFeb,2,2\n", "share one column")]
+    [InlineData("Fiscal Year,Month,Item,Qty\n2024,Nov,A,1\n2024,Dec,A,2\n2024,Jan,A,3\n", "fiscal year")]
+    [InlineData("Item,Year,Nov,Dec,Jan\nA,2024,1,2,3\n", "run over New Year")]
+    [InlineData("Date,Item,Qty\n2024-01,A,-1\n2024-02,A,-2\n2024-03,A,9\n", "stock ledger")]
+    public void A_report_that_would_give_wrong_sales_is_refused(string table, string words) =>
+        Assert.Contains(
+            words,
+            Assert.Throws<InvalidDataException>(() => Read(table)).Message,
+            StringComparison.Ordinal
+        );
+
+    [Theory]
+    [InlineData("Date", "yy-MM-dd", 1, "2025-01-18")]
+    [InlineData("Date", "dd-MM-yy", 1, "2025-01-18")]
+    [InlineData("Week Ending", "yyyy-MM-dd", 7, "2025-03-25")]
+    public void Dates_mean_what_their_writer_meant(string header, string format, int step, string start)
+    {
+        var lines = Enumerable
+            .Range(0, 12)
+            .Select(i => Line([Monday.AddDays(step * i).ToString(format, CultureInfo.InvariantCulture), 5]));
+        Assert.Equal(
+            start,
+            Planned.From(_scratch.Write("s.csv", $"{header},Tea\n{string.Concat(lines)}")).Items[0].Word("dates.0")
+        );
+    }
+
+    [Fact]
+    public void A_closed_weekend_is_no_missing_part_of_a_week()
+    {
+        // From a Wednesday to a Friday.
+        var days = Enumerable
+            .Range(2, 24)
+            .Where(day => day % 7 < 5)
+            .Select(day => Line([$"{Monday.AddDays(day):O}", 10]));
+        var sales = Read("Date,Tea\n" + string.Concat(days), new() { Period = SalesPeriod.Week });
+        Assert.Equal([double.NaN, 50, 50, 50], sales.Items[0].History);
     }
 
     [Fact]

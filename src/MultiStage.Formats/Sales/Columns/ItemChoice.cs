@@ -27,6 +27,10 @@ internal sealed class ItemChoice
         {
             Rank = likeliest.Key;
             Choice = Among([.. likeliest]);
+            if (Rank == Sign.NamedGroup && date is not null)
+            {
+                Choice = WithinKind(Choice, [.. ranks.Where(each => each.Rank > Rank).Select(each => each.Column)]);
+            }
         }
     }
 
@@ -67,6 +71,16 @@ internal sealed class ItemChoice
 
     private static bool IsLineNumber(SampledColumn column) =>
         !column.IsText && column.Cells.All(cell => cell.Length <= LongestLineNumber);
+
+    // A column that tells things apart within each kind, as Description does within Category, names the items.
+    private static ColumnChoice WithinKind(ColumnChoice kind, SampledColumn[] others)
+    {
+        var finer = others
+            .Where(other => !IsHeadedAsLocation(other) && other.Distinct > kind.Column.Distinct)
+            .Where(other => other.Determines(kind.Column))
+            .MaxBy(other => other.Distinct);
+        return finer is null ? kind : new ColumnChoice(finer, [kind.Column], IsClear: true);
+    }
 
     private Sign? RankOf(SampledColumn column)
     {
@@ -154,6 +168,7 @@ internal sealed class ItemChoice
             Sign.Named => columns
                 .OrderBy(column => IsLineNumber(column) && column.Words is ["ITEM"])
                 .ThenBy(PlaceInList)
+                .ThenByDescending(column => column.Words.Contains("SKU"))
                 .First(),
             Sign.NamedGroup => columns.MaxBy(column => column.Distinct)!,
             Sign.VaguelyNamed => columns.MinBy(column => (uint)Array.IndexOf(_vagueColumns, column.Index))!,

@@ -8,8 +8,11 @@ internal static class QuantityChoice
         // Such as Quantity.
         Plain,
 
-        // Such as Qty Shipped.
+        // Such as Order Qty.
         Named,
+
+        // Such as Qty Shipped.
+        Supplied,
 
         // Such as Sales, which may be money.
         Vague,
@@ -50,11 +53,14 @@ internal static class QuantityChoice
         var rivals = Array.FindAll(ranks, each =>
             each.Column != best
             && (each.Rank != Rank.Unnamed || rank == Rank.Unnamed)
-            && !each.Column.Cells.SequenceEqual(best.Cells)
+            && !Numbers(each.Column).SequenceEqual(Numbers(best))
         );
         bool isClear = rivals.All(each => Order(each.Column, each.Rank) != Order(best, rank));
         return new ColumnChoice(best, Array.ConvertAll(rivals, each => each.Column), isClear);
     }
+
+    private static IEnumerable<double?> Numbers(SampledColumn column) =>
+        column.Cells.Select(cell => NumberText.Parse(cell, '.') ?? NumberText.Parse(cell, ','));
 
     private static (Rank?, int) Order(SampledColumn column, Rank? rank) =>
         (rank, rank == Rank.Vague ? Vocabulary.VagueQuantity.Place(column.Words) : 0);
@@ -88,13 +94,19 @@ internal static class QuantityChoice
 
     private static Rank? RankByName(SampledColumn column)
     {
-        if (column.Says(Vocabulary.Money) || column.Says(Vocabulary.Other))
+        bool isPackSize = column.Words is ["PACK", "QTY" or "QUANTITY"];
+        if (isPackSize || column.Says(Vocabulary.Money) || column.Says(Vocabulary.Other))
         {
             return null;
         }
 
         if (column.Says(Vocabulary.Quantity))
         {
+            if (column.Says(Vocabulary.Supplied))
+            {
+                return Rank.Supplied;
+            }
+
             return column.Words is [_] && column.SaysOnly(Vocabulary.Quantity) ? Rank.Plain : Rank.Named;
         }
 

@@ -72,6 +72,9 @@ internal sealed class SalesColumns
     /// <summary>The column of locations, if the user has named one.</summary>
     public SampledColumn? Location { get; }
 
+    /// <summary>Whether the dates' header says that each is the last day of its period.</summary>
+    public bool DatesEndPeriods => _date?.Column.Says(Vocabulary.PeriodEnd) is true;
+
     public bool HasDates => _date is not null;
 
     /// <summary>Whether some date is on more than one row.</summary>

@@ -23,7 +23,7 @@ internal sealed partial class Vocabulary(string list)
 
     /// <summary>What a name or a code is called, as in ProductKey.</summary>
     public static Vocabulary Label { get; } =
-        new("id no nr num nbr number nummer key code name description desc title detail bezeichnung s");
+        new("id no nr num nbr number nummer key code name description desc title detail variant line bezeichnung s");
 
     /// <summary>Kinds of items, which stand in for the items where none are named.</summary>
     public static Vocabulary Group { get; } =
@@ -44,6 +44,9 @@ internal sealed partial class Vocabulary(string list)
     /// <summary>Quantities too, but they may be money or something else. The likeliest is first.</summary>
     public static Vocabulary VagueQuantity { get; } =
         new("*demand sold *sales ventas ventes vendas *forecast *volume orders usage consumption shipped value y");
+
+    /// <summary>Of two quantities, one that was only supplied says less of demand.</summary>
+    public static Vocabulary Supplied { get; } = new("*shipped *delivered *invoiced *fulfil *picked count");
 
     /// <summary>What stands beside a quantity in a header, as in Total Units or Weekly Sales.</summary>
     public static Vocabulary Filler { get; } = new("total net daily weekly monthly unit of num number order ordered");
@@ -77,6 +80,9 @@ internal sealed partial class Vocabulary(string list)
             "year yr month week wk quarter qtr day of weekday dow hour time period season name fiscal jahr monat woche tag"
         );
 
+    /// <summary>As in Week Ending.</summary>
+    public static Vocabulary PeriodEnd { get; } = new("end *ending *ended");
+
     public static Vocabulary Date { get; } = new("*date *datum *fecha data dt *timestamp *datetime");
 
     /// <summary>The dates on which demand arose.</summary>
@@ -85,8 +91,8 @@ internal sealed partial class Vocabulary(string list)
 
     public static Vocabulary OtherDate { get; } =
         new(
-            "*ship *deliver *liefer due *expir *birth dob *launch *creat *updat *modif *payment paid *receiv *stock "
-                + "*return *export *required"
+            "*ship *deliver *liefer due *expir *birth dob *launch *updat *modif *payment paid *receiv *stock "
+                + "*return *export *required *fulfil *complet closed *cancel *dispatch *refund"
         );
 
     /// <summary>A header's words in capitals. They are split at signs, at digits, and where a capital follows.</summary>
@@ -129,5 +135,5 @@ internal sealed partial class Vocabulary(string list)
     }
 
     [GeneratedRegex(@"\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\p{L}+|[0-9]+")]
-    private static partial Regex Word();
+    public static partial Regex Word();
 }

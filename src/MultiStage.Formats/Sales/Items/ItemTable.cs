@@ -119,7 +119,7 @@ public static class ItemTable
             string place = strays[0].Location.Length > 0 ? $" at {InputFile.Quote(strays[0].Location)}" : "";
             file.Warn(
                 Text.Of(
-                    $"{strays.Length} items, such as {InputFile.Quote(strays[0].Name)}{place}, are not in the sales file. "
+                    $"the sales file lacks {strays.Length} of the items, such as {InputFile.Quote(strays[0].Name)}{place}. "
                 ) + "Codes must match exactly, leading zeros included."
             );
         }

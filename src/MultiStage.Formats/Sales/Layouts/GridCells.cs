@@ -10,6 +10,9 @@ internal sealed class GridCells
     // For each period, over the cells that are being added: how many it has, and the sum and count of those filled.
     private readonly (int Cells, int Filled, double Sum)[] _tallies;
 
+    // The last period that has a cell which is not blank.
+    private int _lastUsed = -1;
+
     public GridCells(SalesSheet sheet, SalesPeriods periods)
     {
         _sheet = sheet;
@@ -31,6 +34,7 @@ internal sealed class GridCells
         foreach (var (row, column, period) in cells.Where(cell => cell.Period >= 0))
         {
             _tallies[period].Cells++;
+            _lastUsed = row[column].Length > 0 ? Math.Max(_lastUsed, period) : _lastUsed;
             double? figure = _histories.Figure(item, row, column)
                 ?? (BlankIsZero && row[column].Length == 0 ? 0 : null);
             if (figure is { } sold)
@@ -65,5 +69,27 @@ internal sealed class GridCells
         }
     }
 
-    public PlanItem[] Finish() => _histories.Finish();
+    /// <summary>A table may have its coming periods laid out already. Those are not history.</summary>
+    public SalesReading Finish(SalesColumnNames names)
+    {
+        var items = _histories.Finish();
+        int unused = _periods.Length - 1 - _lastUsed;
+        if (unused == 0 || _lastUsed < 0 || BlankIsZero)
+        {
+            return new SalesReading(items, _periods, names);
+        }
+
+        _sheet.File.Warn(
+            Text.Of($"no item has a figure in the last {unused:N0} of the periods, so the plan starts with them.")
+        );
+        var used = _periods.Take(_lastUsed + 1);
+        var shorter = Array.ConvertAll(items, item =>
+            item with
+            {
+                History = item.History.Take(used.Length).ToArray(),
+                Calendar = used.ForItems,
+            }
+        );
+        return new SalesReading(shorter, used, names);
+    }
 }

@@ -76,6 +76,7 @@ internal sealed class ItemHistories(SalesSheet sheet, SalesPeriods periods)
             sheet.File.Warn("items that are named as totals, and are the sum of those before them, were left out.");
         }
 
+        RefuseLedger();
         Warn();
         foreach (int period in periods.Incomplete)
         {
@@ -93,6 +94,18 @@ internal sealed class ItemHistories(SalesSheet sheet, SalesPeriods periods)
         ];
     }
 
+    // A stock ledger writes what goes out as a negative, and every item would be planned as if it had sold nothing.
+    private void RefuseLedger()
+    {
+        long negative = _items.Sum(item => item.History.LongCount(sold => sold < 0));
+        if (negative > 1 && negative > _items.Sum(item => item.History.LongCount(sold => sold > 0)))
+        {
+            throw sheet.File.Error(
+                "most figures are negative, as in a stock ledger. Give the sales alone, as positive numbers."
+            );
+        }
+    }
+
     private void Warn()
     {
         if (_hasAddedUp && !periods.AreAddedUp && !sheet.Options.CountLines)
@@ -100,7 +113,7 @@ internal sealed class ItemHistories(SalesSheet sheet, SalesPeriods periods)
             sheet.File.Warn("some items have more than one figure for a period. They were added up.");
         }
 
-        if (_items.Any(item => Array.Exists(item.History, value => value < 0)))
+        if (_items.Exists(item => Array.Exists(item.History, value => value < 0)))
         {
             sheet.File.Warn("some periods have more returns than sales. They count as zero demand.");
         }

@@ -14,7 +14,10 @@ internal static class LayoutChoice
         }
 
         bool mayBeRows = sheet.Options.DateColumn is null;
-        if (mayBeRows && (HasDatesAcross(sheet.Columns) || HasUndatedPeriodsAcross(sheet)))
+        if (
+            mayBeRows
+            && (HasDatesAcross(sheet.Columns) || SalesInRows.YearColumn(sheet) >= 0 || HasUndatedPeriodsAcross(sheet))
+        )
         {
             return SalesLayout.Rows;
         }
@@ -59,9 +62,27 @@ internal static class LayoutChoice
             return true;
         }
 
+        RefuseNestedPeriods(sheet, item);
         bool labelsArePeriods = sheet.Sample.Take(LabelsChecked).All(row => DateText.IsPeriodName(row[item]));
         bool areItems = columns.ItemSign <= ItemChoice.Sign.VaguelyNamed || !labelsArePeriods;
         return !columns.HasDates && !columns.IsQuantityNamed && areItems;
+    }
+
+    // A pivot table may put each year's total above its months, in one column.
+    private static void RefuseNestedPeriods(SalesSheet sheet, int column)
+    {
+        string[] labels = [.. sheet.Sample.Take(LabelsChecked).Select(row => row[column])];
+        if (
+            labels is [{ Length: 4 } year, _, _]
+            && DateText.IsDate(year, bareNumbers: true)
+            && labels[1..].All(DateText.IsPeriodName)
+        )
+        {
+            throw sheet.File.Error(
+                sheet.Sample[0].Line,
+                "years and their months share one column. Give the year a column of its own, or write dates as 2024-01."
+            );
+        }
     }
 
     private static bool HasLines(SalesSheet sheet)

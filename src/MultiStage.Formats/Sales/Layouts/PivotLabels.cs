@@ -12,17 +12,17 @@ internal static class PivotLabels
 
         IEnumerable<Row> Fill(int index, string name)
         {
-            string warning = $"a blank under {name} was taken to repeat the name above it.";
+            string warning = $"a blank under {name} was taken to repeat the cell above it.";
             string above = "";
             foreach (var row in rows)
             {
-                if (index < row.Cells.Length && row[index].Length == 0)
+                if (index < row.Cells.Length && row[index].Length == 0 && row.Filled > 1)
                 {
                     file.Warn(warning);
                     row.Cells[index] = above;
                 }
 
-                above = row[index];
+                above = row[index].Length > 0 ? row[index] : above;
                 yield return row;
             }
         }

@@ -34,11 +34,7 @@ internal static class SalesInColumns
             }
         }
 
-        return new SalesReading(
-            grid.Finish(),
-            periods,
-            sheet.Names(item: -1, dateColumn, columns is [int only] ? only : -1)
-        );
+        return grid.Finish(sheet.Names(item: -1, dateColumn, columns is [int only] ? only : -1));
     }
 
     private static int[] ItemColumns(SalesSheet sheet)

@@ -52,13 +52,16 @@ internal sealed class SalesInLines
                 $"no column seems to hold the {role}. Name it with {wayOut}."
             );
 
-    // The lines of sales, without notes and subtotals.
+    // The lines of sales, without notes and subtotals. A report may name an item in a heading above its lines, and
+    // may merge the cells of a date that leads each line.
     private IEnumerable<Row> Lines() =>
         _sheet
             .DataRows(_itemColumn)
-            .Where(row => row.Filled > 1 && !IsSubtotal(row))
+            .Where(row => !IsSubtotal(row))
             .FilledDown(_sheet.Columns.Item?.Column, _sheet.File)
-            .FilledDown(_sheet.Columns.Location, _sheet.File);
+            .FilledDown(_sheet.Columns.Location, _sheet.File)
+            .FilledDown(_dateColumn == 0 ? _sheet.Columns.All[0] : null, _sheet.File)
+            .Where(row => row.Filled > 1);
 
     private bool IsSubtotal(Row row)
     {

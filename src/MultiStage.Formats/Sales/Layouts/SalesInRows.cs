@@ -1,81 +1,86 @@
 namespace MultiStage.Formats;
 
 /// <summary>Reads a sales table that has an item a row, and a period a column.</summary>
+/// <remarks>With months across and a column of years, an item has a row for each year.</remarks>
 internal static class SalesInRows
 {
-    // A column that was left out is worth a warning if one of its first few cells is a number.
-    private const int RowsChecked = 3;
-
-    // The kind of every header such as Jan or Monday. It cannot be the letters of any other header.
-    private const string NamedPeriod = "*";
+    // The one item of a table of years by months.
+    private const string Unnamed = "Sales";
 
     public static SalesReading Read(SalesSheet sheet)
     {
-        int itemColumn = Math.Max(0, sheet.Columns.SettleItem());
-        int[] dated = Array.ConvertAll(sheet.Columns.DatedFigures, column => column.Index);
-        int[] columns = dated.Length > 0 ? dated : UndatedPeriods(sheet, itemColumn);
-        var periods = dated.Length > 0 ? PeriodsOf(sheet, columns) : SalesPeriods.Undated(sheet, columns.Length);
-        int[] ofColumn = [.. columns.Select((column, i) => periods.Timeline?[sheet.Header[column]] ?? i)];
-        WarnOfOddColumn(sheet, itemColumn, columns, dated.Length > 0);
+        var header = sheet.Header;
+        int yearColumn = YearColumn(sheet);
+        int itemColumn = sheet.Columns.SettleItem();
+        itemColumn = itemColumn < 0 && yearColumn < 0 ? 0 : itemColumn;
+        int[] columns = PeriodColumns.Of(sheet, taken: [itemColumn, yearColumn, sheet.Columns.Location?.Index ?? -1]);
         sheet.Columns.WarnOfLocations(itemColumn);
 
-        var grid = new GridCells(sheet, periods);
         var rows = sheet
             .DataRows(itemColumn)
             .Where(row => !row.IsLonePhrase)
             .FilledDown(sheet.Columns.Location, sheet.File);
-        foreach (
-            var row in sheet.Columns.Location is null ? rows : rows.FilledDown(sheet.Columns.Item?.Column, sheet.File)
-        )
+        if (sheet.Columns.Location is not null || yearColumn >= 0)
         {
-            grid.Add(row[itemColumn], row, columns.Select((column, i) => (row, column, ofColumn[i])));
+            rows = rows.FilledDown(sheet.Columns.Item?.Column, sheet.File);
         }
 
-        return new SalesReading(grid.Finish(), periods, sheet.Names(itemColumn, date: -1, quantity: -1));
-    }
-
-    private static SalesPeriods PeriodsOf(SalesSheet sheet, int[] columns)
-    {
-        var header = sheet.Header;
-        var dates = columns.Select(column => header[column]).Distinct().ToDictionary(date => date, _ => header.Line);
-        return SalesPeriods.Of(sheet, dates);
-    }
-
-    // The columns that are headed like most others: Jan to Dec, or P1 to P9, and not a total or a price beside them.
-    private static int[] UndatedPeriods(SalesSheet sheet, int itemColumn)
-    {
-        int[] columns = [.. sheet.Columns.Figures.Select(column => column.Index).Except([itemColumn])];
-        var kinds = columns.GroupBy(column => KindOf(sheet.Header[column]));
-        int[] alike = [.. kinds.MaxBy(kind => kind.Count()) ?? Enumerable.Empty<int>()];
-        bool areTheRule = alike.Length >= 2 && 2 * alike.Length >= columns.Length;
-        return areTheRule ? alike : columns;
-    }
-
-    private static string KindOf(string label) =>
-        DateText.IsPeriodName(label) || DateText.IsWeekday(label)
-            ? NamedPeriod
-            : string.Concat(label.Where(char.IsLetter));
-
-    // Among dates, any column between them is odd. Without dates, any other column of numbers is.
-    private static void WarnOfOddColumn(SalesSheet sheet, int itemColumn, int[] periodColumns, bool isDated)
-    {
-        bool HoldsNumbers(int column) =>
-            sheet.Sample.Take(RowsChecked).Any(row => NumberReader.LooksNumeric(row[column]));
-
-        var header = sheet.Header;
-        var suspects = isDated
-            ? Enumerable.Range(periodColumns[0], periodColumns[^1] - periodColumns[0])
-            : header.Columns.Where(HoldsNumbers);
-        string? odd = suspects
-            .Except([itemColumn, sheet.Columns.Location?.Index ?? -1, .. periodColumns])
-            .Select(column => header[column])
-            .FirstOrDefault(label => label.Length > 0 && !Totals.IsTotal(label));
-        if (odd is not null)
+        var periods = PeriodsOf(sheet, columns, yearColumn, rows);
+        var grid = new GridCells(sheet, periods);
+        Dictionary<string, int[]> periodsByYear = [];
+        foreach (var row in rows)
         {
-            sheet.File.Warn(
-                $"the column {InputFile.Quote(odd)} is not headed like the periods beside it. "
-                    + "It was left out, as was any other such."
+            string year = row[yearColumn];
+            if (!periodsByYear.TryGetValue(year, out int[]? ofColumn))
+            {
+                ofColumn = [.. columns.Select((column, i) => periods.Timeline?[Label(header[column], year)] ?? i)];
+                periodsByYear.Add(year, ofColumn);
+            }
+
+            grid.Add(
+                itemColumn < 0 ? Unnamed : row[itemColumn],
+                row,
+                columns.Select((column, i) => (row, column, ofColumn[i]))
             );
         }
+
+        return grid.Finish(sheet.Names(itemColumn, yearColumn, quantity: -1));
+    }
+
+    /// <summary>The column of years beside months that have none, or −1.</summary>
+    public static int YearColumn(SalesSheet sheet)
+    {
+        int column = sheet.Header.Find(SplitDates.YearHeaders);
+        int months = sheet.Columns.Figures.Count(figures => PeriodColumns.MonthOf(figures.Name) is not null);
+        return months > 1 && 2 * months >= sheet.Columns.Figures.Length ? column : -1;
+    }
+
+    private static string Label(string header, string year) => year.Length == 0 ? header : $"{header} {year}";
+
+    private static SalesPeriods PeriodsOf(SalesSheet sheet, int[] columns, int yearColumn, IEnumerable<Row> rows)
+    {
+        var header = sheet.Header;
+        if (yearColumn < 0 && sheet.Columns.DatedFigures.Length == 0)
+        {
+            return SalesPeriods.Undated(sheet, columns.Length);
+        }
+
+        int?[] months = Array.ConvertAll(columns, column => PeriodColumns.MonthOf(header[column]));
+        if (yearColumn >= 0 && !months.SequenceEqual(months.Order()))
+        {
+            throw sheet.File.Error(
+                header.Line,
+                "the months run over New Year, so their years are not clear. Head them as 2024-01."
+            );
+        }
+
+        var years = yearColumn < 0 ? new() { [""] = header.Line } : Timeline.FirstLines(rows, yearColumn);
+        Dictionary<string, int> dates = [];
+        foreach (var (year, line) in years)
+        {
+            Array.ForEach(columns, column => dates.TryAdd(Label(header[column], year), line));
+        }
+
+        return SalesPeriods.Of(sheet, dates);
     }
 }

@@ -3,8 +3,8 @@ namespace MultiStage.Formats;
 /// <summary>The periods that a sales table is read into: those that its dates show, or those that were asked for.</summary>
 internal sealed class SalesPeriods
 {
-    // A first or last period is incomplete if the dates leave more than this share of it out, and more days than lie
-    // between any but the rarest two dates.
+    // A first or last period is incomplete if the dates leave more than this share of it out, and no fewer open days than
+    // lie between any but the rarest two dates.
     private const double ShareLeftOut = 0.1;
     private const double UsualGapQuantile = 0.95;
 
@@ -78,7 +78,7 @@ internal sealed class SalesPeriods
 
         DateOnly[] inOrder = [.. days.Values.Distinct().Order()];
         StrayDates.Refuse(sheet, inOrder, day => days.Where(date => date.Value == day).Min(date => dates[date.Key]));
-        var own = PeriodCalendar.Of(inOrder);
+        var own = PeriodCalendar.Of(inOrder, sheet.Columns.DatesEndPeriods);
         var asked = options.Period is { } period ? PeriodCalendar.Of(period, inOrder[0]) : own;
         if (asked.Unit == own.Unit)
         {
@@ -93,6 +93,14 @@ internal sealed class SalesPeriods
             AreAddedUp = true,
             Incomplete = IncompleteEnds(sheet.File, inOrder, asked),
         };
+    }
+
+    /// <summary>The first so many of these periods.</summary>
+    public SalesPeriods Take(int length)
+    {
+        var days = Timeline?.Days.Where(date => Timeline[date.Key] < length).ToDictionary();
+        var timeline = days is { Count: > 0 } ? new Timeline(days, Timeline!.Calendar) : Timeline;
+        return new SalesPeriods(timeline, length, Calendar);
     }
 
     private static void CheckFit(InputFile file, PeriodCalendar own, PeriodCalendar asked, int dates)
@@ -115,22 +123,25 @@ internal sealed class SalesPeriods
 
     private static int[] IncompleteEnds(InputFile file, DateOnly[] days, PeriodCalendar asked)
     {
-        int[] gaps = [.. days.Zip(days.Skip(1), (first, next) => next.DayNumber - first.DayNumber).Order()];
+        var openDaysBefore = PeriodCalendar.OpenDayCounter(days);
+        int Between(DateOnly first, DateOnly end) => openDaysBefore(end) - openDaysBefore(first);
+        int[] gaps = [.. days.Zip(days.Skip(1), Between).Order()];
         if (gaps.Length == 0)
         {
             return [];
         }
 
-        double usualGap = gaps[(int)Math.Ceiling(UsualGapQuantile * (gaps.Length - 1))];
+        int usualGap = gaps[(int)Math.Ceiling(UsualGapQuantile * (gaps.Length - 1))];
         int last = asked.PeriodOf(days[^1]);
         (int Period, string Which, int DaysLeftOut)[] ends =
         [
-            (0, "first", days[0].DayNumber - asked.StartOf(0).DayNumber),
-            (last, "last", asked.StartOf(last + 1).DayNumber - 1 - days[^1].DayNumber),
+            (0, "first", Between(asked.StartOf(0), days[0])),
+            (last, "last", Between(days[^1].AddDays(1), asked.StartOf(last + 1))),
         ];
 
         var incomplete = Array.FindAll(ends, end =>
-            end.DaysLeftOut >= usualGap && end.DaysLeftOut > ShareLeftOut * asked.DaysPerPeriod
+            end.DaysLeftOut >= usualGap
+            && end.DaysLeftOut > ShareLeftOut * Between(asked.StartOf(end.Period), asked.StartOf(end.Period + 1))
         );
         foreach (var (period, which, _) in incomplete)
         {

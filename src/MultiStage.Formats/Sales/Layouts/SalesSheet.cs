@@ -13,6 +13,9 @@ internal sealed class SalesSheet
 
     private readonly Row _headerAsWritten;
 
+    // The header as the table gives it again at the top of a page.
+    private readonly Row _repeated;
+
     public SalesSheet(Table table, SalesOptions options, CancellationToken cancellationToken)
     {
         int cells = 0;
@@ -41,20 +44,28 @@ internal sealed class SalesSheet
         _headerAsWritten = header;
         var sample = top[(headerIndex + 1)..].FindAll(row => !Totals.IsTotal(row) && !row.Repeats(_headerAsWritten));
         int? date = options.DateColumn is { } name ? SalesColumns.Require(table.File, header, name) : null;
-        if (SplitDates.Under(header) is { } split && (date is null || split.Uses(date.Value)))
+        if (SplitDates.Under(header, sample) is { } split && (date is null || split.Uses(date.Value)))
         {
             table.Rewrite = split.Join;
             header = split.Join(header);
             sample = sample.ConvertAll(split.Join);
             date = date is null ? null : split.Column;
+            split.CheckYears(table.File, sample);
+        }
+
+        if (sample.Count == 0)
+        {
+            throw table.File.Error(header.Line, "there are no figures under this header.");
         }
 
         Table = table;
         Options = options;
         CancellationToken = cancellationToken;
-        Header = header;
+        Header = options.QuantityColumn is null ? Measures.WithQuantitiesOnly(table.File, header) : header;
         Sample = sample;
-        Columns = new SalesColumns(table.File, header, sample, options, date);
+        Columns = new SalesColumns(table.File, Header, sample, options, date);
+        Measures.RefuseMixedRows(table.File, header.Line, Columns);
+        _repeated = header;
     }
 
     public Table Table { get; }
@@ -80,7 +91,7 @@ internal sealed class SalesSheet
         foreach (var row in Table.Rows())
         {
             CancellationToken.ThrowIfCancellationRequested();
-            if (row.Line <= Header.Line || row.Repeats(Header))
+            if (row.Line <= Header.Line || row.Repeats(_repeated))
             {
                 continue;
             }

@@ -4,8 +4,9 @@ namespace MultiStage;
 
 /// <summary>Fits laws of demand to one item's history. docs/planning.md describes the method.</summary>
 /// <remarks>
-/// A combination of smoothers runs through the history once, and forecasts each period from earlier ones. Its errors
-/// over one period and over a whole lead time give the variance.
+/// A combination of smoothers runs through the history once, and forecasts each period from earlier ones; only
+/// the season's four shares come from the whole history.
+/// Its errors over one period and over a whole lead time give the variance.
 /// </remarks>
 internal sealed class DemandFit
 {
@@ -180,8 +181,10 @@ internal sealed class DemandFit
         double widening = Enumerable.Range(0, _covered).Average(j => Math.Pow(1 + (j * gain), 2));
         double trust = ofCover.Count > 0 ? ofCover.Count / (ofCover.Count + (ErrorsPerLeadPeriod * (_covered - 1))) : 0;
 
-        // A variance from few errors is itself uncertain.
-        double forFewErrors = 1 + (1 / Math.Max(1, ofPeriod.Count));
+        // A variance from few errors is itself uncertain: more so where they overlap, and where the season's shares
+        // were fitted to them.
+        double fitted = Math.Sqrt(_covered) * (1 + Math.Max(0, _indexes?.ShareForeseen ?? 0));
+        double forFewErrors = 1 + (fitted / Math.Max(fitted, ofPeriod.Count));
         return forFewErrors * double.Lerp(widening * ofPeriod.Dispersion, ofCover.Dispersion, trust);
     }
 

@@ -5,7 +5,7 @@ namespace MultiStage;
 /// <summary>The factor by which the season multiplies sales, in each period of a history and after it.</summary>
 /// <remarks>
 /// An index is 1 plus a share of four swings: the broad, narrow and spike parts of the same period in past seasons,
-/// and the catalogue's swing. The shares are learnt from earlier periods only, so one past season is enough to start,
+/// and the catalogue's swing. The shares start from a guess, so one past season is enough,
 /// and a spike is expected back only once spikes have come back.
 /// </remarks>
 internal sealed class SeasonalIndexes
@@ -88,6 +88,7 @@ internal sealed class SeasonalIndexes
         // For each period of the season: the weighted mean of its past swings, and the sum of their weights.
         var past = new Vector256<double>[Season];
         var weights = new double[Season];
+        var foreknown = new Vector256<double>[_indexes.Length];
         double squaredSwings = 0;
         double squaredErrors = 0;
         for (int t = 0; t < _indexes.Length; t++)
@@ -95,7 +96,7 @@ internal sealed class SeasonalIndexes
             int place = t % Season;
             var known = past[place].WithElement(3, swings.Loading * ((shared?.At(t - periods) ?? 1) - 1));
             double predicted = regression.Predict(known);
-            _indexes[t] = Math.Max(LeastIndex, 1 + predicted);
+            foreknown[t] = known;
             if (t >= periods || double.IsNaN(swings.Whole[t]))
             {
                 continue;
@@ -114,6 +115,12 @@ internal sealed class SeasonalIndexes
             var seen = Vector256.Create(swings.Broad[t], swings.Narrow[t], swings.Spike[t], 0);
             weights[place] = (memory * weights[place]) + 1;
             past[place] += (seen - past[place]) / weights[place];
+        }
+
+        // A level that was learnt under the early shares would be wrong under the last, so all indexes take the last.
+        for (int t = 0; t < _indexes.Length; t++)
+        {
+            _indexes[t] = Math.Max(LeastIndex, 1 + regression.Predict(foreknown[t]));
         }
 
         Noise = swings.Noise;
