@@ -65,6 +65,16 @@ internal sealed class Workbook
     {
         using var stream = _file.Open();
         using var reader = _file.Guarded(Unreadable, () => OpenAt(stream, _sheetIndex));
+        if ((long)reader.RowCount * reader.FieldCount > Limits.TableCells)
+        {
+            throw _file.TooLarge(
+                Text.Of($"the sheet spans {reader.RowCount:N0} rows and {reader.FieldCount:N0} columns, ")
+                    + Text.Of(
+                        $"and the limit is {Limits.TableCells:N0} cells. Delete any stray cells far from the table."
+                    )
+            );
+        }
+
         for (int line = 1; _file.Guarded(Unreadable, reader.Read); line++)
         {
             if (Row.Of(line, _file.Guarded(Unreadable, () => Cells(reader, line))) is { } row)
@@ -85,11 +95,11 @@ internal sealed class Workbook
         return reader;
     }
 
-    // A sheet's own size takes in cells that have only a format.
+    // A sheet's own size takes in the blanks up to its farthest cell.
     private static long FilledCells(IExcelDataReader reader)
     {
         long filled = 0;
-        while (reader.Read())
+        for (long cells = 0; cells < Limits.TableCells && reader.Read(); cells += reader.FieldCount)
         {
             filled += Enumerable
                 .Range(0, reader.FieldCount)

@@ -39,7 +39,7 @@ internal static class Limits
     /// <summary>Steps of that recursion.</summary>
     public const double PipelineWork = 2e10;
 
-    /// <summary>Items times periods.</summary>
+    /// <summary>Items times periods, or the cells that a sheet spans.</summary>
     public const int TableCells = 100_000_000;
 
     /// <summary>Moves of a Markov chain or policy graph, over all periods.</summary>

@@ -140,7 +140,9 @@ public sealed class SalesFaultTests
             {
                 var sales = SalesFile.Read(path, options);
                 var plans = Planner.Run(sales.Items, Models.Tutorial(3), new() { Season = sales.Season });
-                Assert.All(plans, plan => Assert.True(plan.Failure is not null || plan.Forecast.All(mean => mean >= 0)));
+                Assert.All(plans, plan =>
+                    Assert.True(plan.Failure is not null || plan.Forecast.All(mean => mean >= 0))
+                );
                 HtmlReport.Write(sales.Items, plans, scratch.PathOf("report.html"));
             }
             catch (Exception refusal) when (refusal is InvalidDataException or SizeLimitException)

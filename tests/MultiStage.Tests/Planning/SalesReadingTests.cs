@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.IO.Compression;
+using System.Text;
 using MultiStage.Formats;
 using Parquet.Serialization;
 
@@ -330,6 +332,35 @@ public sealed class SalesReadingTests : IDisposable
 
         byte[] whole = await File.ReadAllBytesAsync(path);
         Assert.Throws<InvalidDataException>(() => SalesFile.Read(_scratch.Write("cut.parquet", whole[..^40])));
+    }
+
+    [Fact]
+    public async Task A_table_past_its_limit_is_refused_before_it_is_read()
+    {
+        // One stray cell in a sheet's far corner.
+        string book = _scratch.PathOf("s.xlsx");
+        File.Copy(Files.Case("sales/sales.xlsx"), book);
+        await using (var zip = await ZipFile.OpenAsync(book, ZipArchiveMode.Update))
+        {
+            const string Stray = """<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>""";
+            await using var sheet = await zip.GetEntry("xl/worksheets/sheet1.xml").OpenAsync();
+            string xml = await new StreamReader(sheet).ReadToEndAsync();
+            sheet.Position = 0;
+            await sheet.WriteAsync(Encoding.UTF8.GetBytes(xml.Replace("</sheetData>", Stray)));
+        }
+
+        Assert.Contains(
+            "16,384 columns",
+            Assert.Throws<SizeLimitException>(() => SalesFile.Read(book)).Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "row group",
+            Assert
+                .Throws<SizeLimitException>(() => SalesFile.Read(Files.Case("sales/60-million-cells.parquet")))
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
     private static int Sold(int i) => 10 + (7 * i % 11);
