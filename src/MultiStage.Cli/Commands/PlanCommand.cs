@@ -9,7 +9,7 @@ internal static class PlanCommand
     private static readonly Argument<string> Sales = new("SALES")
     {
         Description =
-            "A sales history, as CSV, xlsx or Parquet: items in rows, in columns, or as lines of item, date and quantity.",
+            "A sales history, as CSV, xlsx or Parquet: lines of item, date and quantity, or a row or column an item.",
     };
 
     private static readonly Option<string?> Model = Flag.Path(

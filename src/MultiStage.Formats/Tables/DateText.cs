@@ -17,8 +17,8 @@ internal static partial class DateText
     // As in 20240131.
     private const int LongestNumber = 8;
 
-    // As in septiembre. A longer word only starts like a month.
-    private const int LongestMonthName = 10;
+    // A month's name may be cut down to this many letters.
+    private const int ShortestMonthName = 3;
 
     // A two-digit year is read as 1950 to 2049.
     private const int CenturyPivot = 50;
@@ -27,21 +27,22 @@ internal static partial class DateText
     private const int DayNumberLimit = 80_000;
     private static readonly DateOnly DayZero = new(1899, 12, 30);
 
-    // The first letters of each month in English, German, French, Spanish, Italian, Portuguese and Dutch.
+    // Each month in English, German, French, Spanish, Italian, Portuguese and Dutch. A name that starts another, as May
+    // starts Mayo, is not listed.
     private static readonly string[][] Months =
     [
-        ["JAN", "JÄN", "ENE", "GEN"],
-        ["FEB", "FÉV", "FEV"],
-        ["MAR", "MÄR", "MRZ", "MAA", "MRT"],
-        ["APR", "AVR", "ABR"],
-        ["MAY", "MAI", "MAG", "MEI"],
-        ["JUN", "JUIN", "GIU"],
-        ["JUL", "JUIL", "LUG"],
-        ["AUG", "AOÛ", "AOU", "AGO"],
-        ["SEP", "SET"],
-        ["OCT", "OKT", "OTT", "OUT"],
-        ["NOV"],
-        ["DEC", "DEZ", "DÉC", "DIC"],
+        ["JANUARY", "JÄNNER", "JANVIER", "ENERO", "GENNAIO", "JANEIRO", "JANUARI"],
+        ["FEBRUARY", "FÉVRIER", "FEVRIER", "FEBRERO", "FEBBRAIO", "FEVEREIRO", "FEBRUARI", "FEBER"],
+        ["MARCH", "MÄRZ", "MAERZ", "MRZ", "MARS", "MARZO", "MARÇO", "MARCO", "MAART", "MRT"],
+        ["APRILE", "AVRIL", "ABRIL"],
+        ["MAYO", "MAIO", "MAGGIO", "MEI"],
+        ["JUNE", "JUNIO", "JUIN", "GIUGNO", "JUNHO"],
+        ["JULY", "JULIO", "JUILLET", "LUGLIO", "JULHO"],
+        ["AUGUSTUS", "AUGUSTI", "AOÛT", "AOUT", "AGOSTO"],
+        ["SEPTEMBER", "SEPTEMBRE", "SEPTIEMBRE", "SETIEMBRE", "SETTEMBRE", "SETEMBRO"],
+        ["OCTOBER", "OKTOBER", "OCTOBRE", "OCTUBRE", "OTTOBRE", "OUTUBRO"],
+        ["NOVEMBER", "NOVEMBRE", "NOVIEMBRE", "NOVEMBRO"],
+        ["DECEMBER", "DEZEMBER", "DÉCEMBRE", "DECEMBRE", "DICIEMBRE", "DICEMBRE", "DEZEMBRO"],
     ];
 
     private enum Unit
@@ -110,9 +111,8 @@ internal static partial class DateText
         label.Length >= 3
         && Enum.GetNames<DayOfWeek>().Any(day => day.StartsWith(label, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>Whether a label is an English month, in full or as its first three letters.</summary>
-    public static bool IsMonth(string label) =>
-        DateOnly.TryParseExact(label, ["MMMM", "MMM"], CultureInfo.InvariantCulture, DateTimeStyles.None, out _);
+    /// <summary>Whether a label is just a month's name.</summary>
+    public static bool IsMonth(string label) => MonthNamed(label.ToUpperInvariant()) is not null;
 
     // Null if the text has a word or a number that no date has.
     private static Parts? Split(string text)
@@ -150,10 +150,10 @@ internal static partial class DateText
 
     private static int? MonthNamed(string word)
     {
-        int index = Array.FindIndex(Months, starts =>
-            starts.Any(start => word.StartsWith(start, StringComparison.Ordinal))
+        int index = Array.FindIndex(Months, names =>
+            names.Any(name => name.StartsWith(word, StringComparison.Ordinal))
         );
-        return index >= 0 && word.Length <= LongestMonthName ? index + 1 : null;
+        return index >= 0 && word.Length >= ShortestMonthName ? index + 1 : null;
     }
 
     // 2024-W05 or Q1 2024.

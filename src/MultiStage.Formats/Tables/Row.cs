@@ -37,7 +37,7 @@ internal readonly record struct Row(int Line, string[] Cells)
         return new Row(line, length == cells.Length ? cells : cells[..length]);
     }
 
-    /// <summary>A name as it looks: with accents composed, no invisible marks, and one plain space for any run.</summary>
+    /// <summary>A name as it looks: accents composed, no invisible marks, and one plain space for any run.</summary>
     public static string Plain(string name)
     {
         if (!name.AsSpan().ContainsAnyExceptInRange(' ', '~') && !name.Contains("  ", StringComparison.Ordinal))

@@ -12,6 +12,6 @@ public enum SalesPeriod
     /// <summary>A month.</summary>
     Month,
 
-    /// <summary>Three months from January, April, July or October, unless the sales are by the quarter already.</summary>
+    /// <summary>Three months from January, April, July or October, unless the sales are quarterly already.</summary>
     Quarter,
 }

@@ -93,7 +93,7 @@ internal sealed partial class SplitDates
     /// <summary>The column that takes the joined date.</summary>
     public int Column => _period;
 
-    /// <summary>Refuses a fiscal year that runs over New Year, since its months cannot be given their own years.</summary>
+    /// <summary>Refuses a fiscal year that runs over New Year, since its months' own years are unknown.</summary>
     /// <param name="file">For the message.</param>
     /// <param name="joined">The first rows, as <see cref="Join"/> gave them.</param>
     public void CheckYears(InputFile file, IEnumerable<Row> joined)
@@ -112,13 +112,10 @@ internal sealed partial class SplitDates
                 .Select(date => DateText.Parse(date, dayFirst: false))
                 .OfType<DateOnly>(),
         ];
-        if (
-            months
-                .Zip(months.Skip(1))
-                .Any(step =>
-                    step.First.Year == step.Second.Year && (step.First.Month, step.Second.Month) is (12, 1) or (1, 12)
-                )
-        )
+        static bool IsNewYearWithin(DateOnly first, DateOnly next) =>
+            first.Year == next.Year && (first.Month, next.Month) is (12, 1) or (1, 12);
+
+        if (months.Zip(months.Skip(1), IsNewYearWithin).Contains(true))
         {
             throw file.Error(
                 _header.Line,

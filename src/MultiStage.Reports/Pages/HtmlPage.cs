@@ -42,7 +42,8 @@ internal sealed class HtmlPage(TextWriter html, Chart[] charts, string moreRows)
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src '{ItemBrowser.ScriptHash}'">
+            <meta http-equiv="Content-Security-Policy"
+              content="default-src 'none'; style-src 'unsafe-inline'; script-src '{ItemBrowser.ScriptHash}'">
             <title>{Encode(title)}</title><style>{Style}</style></head><body><h1>{Encode(title)}</h1>
             """
         );

@@ -3,7 +3,7 @@ using MultiStage.Solvers;
 
 namespace MultiStage.Reports;
 
-/// <summary>Writes a result as one HTML page with plots. The page loads nothing, and only a plan's has a script.</summary>
+/// <summary>Writes a result as one HTML page with plots. It loads nothing, and only a plan's has a script.</summary>
 public static class HtmlReport
 {
     internal static readonly string[] Endings = [".html", ".htm"];

@@ -3,7 +3,7 @@ using MultiStage.Reports;
 
 namespace MultiStage.Tests;
 
-/// <summary>The small exports in tests/cases/sales, each of which stands for a way to misread or misjudge sales.</summary>
+/// <summary>The small exports in tests/cases/sales, each of which stands for a way to misread sales.</summary>
 public sealed class SalesFaultTests
 {
     [Theory]

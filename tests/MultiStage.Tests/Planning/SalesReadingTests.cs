@@ -127,6 +127,7 @@ public sealed class SalesReadingTests : IDisposable
     [Theory]
     [InlineData("date,item,Units Ordered,Units Sold", "{d},Tea,{n},7", "QuantityColumn")]
     [InlineData("date,item,amount", "{d},Tea,{n}.25", "CountLines")]
+    [InlineData("date,item,sales,bottles", "{d},Tea,{n}.25,{m}", "QuantityColumn")]
     [InlineData("date,item,ref", "{d},Tea,{i}", "CountLines")]
     [InlineData("booked,served,item,qty", "{d},2025-03-{n},Tea,1", "DateColumn")]
     [InlineData("date,colour,shape,qty", "{w},c{n},s{m},1", "ItemColumn")]
@@ -151,6 +152,9 @@ public sealed class SalesReadingTests : IDisposable
     [InlineData("date,item,Shipped Qty,Order Qty", "{d},Tea,1,{n}", "Tea")]
     [InlineData("date,item,Qty,Units", "{d},Tea,{n}.0,{n}", "Tea")]
     [InlineData("date,item,Pack Qty,Sold", "{d},Tea,12,{n}", "Tea")]
+    [InlineData("date,item,demand forecast,sales", "{d},Tea,1,{n}", "Tea")]
+    [InlineData("date,item,qty,MarkDown1,MarkDown2,Margin,Markup", "{d},Tea,{n},1,2,3,4", "Tea")]
+    [InlineData("date,Marinara Sales,Margherita Sales", "{d},{n},1", "Marinara Sales,Margherita Sales")]
     [InlineData("", "{d},Tea,{n}", "Tea")]
     public void The_items_are_found(string header, string line, string items)
     {

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace MultiStage.Formats;
 
 /// <summary>Keeps money out of the sales, where a report gives it beside the quantities.</summary>
@@ -5,6 +7,14 @@ internal static class Measures
 {
     // A column with more different values than this does not say which measure a row holds.
     private const int MostMeasures = 8;
+
+    private static readonly Vocabulary[] Words =
+    [
+        Vocabulary.Quantity,
+        Vocabulary.VagueQuantity,
+        Vocabulary.Money,
+        Vocabulary.Amount,
+    ];
 
     /// <summary>
     /// Of headers such as Jan 24 Qty and Jan 24 Value, leaves the first as Jan 24 and blanks the second.
@@ -51,11 +61,8 @@ internal static class Measures
     /// <summary>Refuses a table that has a row of units and a row of revenue for each item.</summary>
     public static void RefuseMixedRows(InputFile file, int line, SalesColumns columns)
     {
-        foreach (
-            var column in columns.All.Where(column =>
-                column != columns.Item?.Column && column.IsText && column.Distinct <= MostMeasures
-            )
-        )
+        var labels = columns.All.Where(column => column != columns.Item?.Column && column.IsText);
+        foreach (var column in labels.Where(column => column.Distinct <= MostMeasures))
         {
             string[] measures = [.. column.Cells.Distinct().Where(cell => Split(cell) is ("", { Length: > 0 }))];
             if (measures.Length > 1 && measures.Length == column.Distinct)
@@ -74,30 +81,12 @@ internal static class Measures
     // A label's words for a quantity or for money, in capitals, and the rest of it.
     private static (string Period, string Measure) Split(string label)
     {
-        List<string> measure = [];
-        string rest = Vocabulary
-            .Word()
-            .Replace(label, word =>
-            {
-                string[] capitals = [word.Value.ToUpperInvariant()];
-                bool isMeasure =
-                    word.Length > 1
-                    && char.IsLetter(word.Value[0])
-                    && Vocabulary.MakeUp(
-                        capitals,
-                        Vocabulary.Quantity,
-                        Vocabulary.VagueQuantity,
-                        Vocabulary.Money,
-                        Vocabulary.Amount
-                    );
-                if (!isMeasure)
-                {
-                    return word.Value;
-                }
-
-                measure.Add(capitals[0]);
-                return "";
-            });
+        var words = Vocabulary.Word();
+        var measure = words.Matches(label).Where(IsMeasure).Select(word => word.Value.ToUpperInvariant());
+        string rest = words.Replace(label, word => IsMeasure(word) ? "" : word.Value);
         return (rest.Trim(' ', '-', '_', ':', '(', ')'), string.Join(' ', measure));
     }
+
+    private static bool IsMeasure(Match word) =>
+        word.Length > 1 && char.IsLetter(word.Value[0]) && Vocabulary.MakeUp([word.Value.ToUpperInvariant()], Words);
 }

@@ -36,6 +36,9 @@ internal static class QuantityChoice
             && !IsNamed(column)
         );
 
+    public static bool MayBeMoney(SampledColumn column) =>
+        RankByName(column) == Rank.Vague && column.HasFractions && column.Words.Any(word => word is "SALES" or "VALUE");
+
     /// <summary>Null if no column could hold them.</summary>
     /// <param name="columns">The columns that have no other role.</param>
     public static ColumnChoice? Of(IEnumerable<SampledColumn> columns)
@@ -50,20 +53,29 @@ internal static class QuantityChoice
         }
 
         var (best, rank) = ranks.MinBy(each => Order(each.Column, each.Rank));
-        var rivals = Array.FindAll(ranks, each =>
-            each.Column != best
-            && (each.Rank != Rank.Unnamed || rank == Rank.Unnamed)
-            && !Numbers(each.Column).SequenceEqual(Numbers(best))
-        );
-        bool isClear = rivals.All(each => Order(each.Column, each.Rank) != Order(best, rank));
+
+        // Beside sales that may be money, any column of whole numbers may be the quantities.
+        bool IsAsLikely(SampledColumn other, Rank? its) =>
+            Order(other, its) == Order(best, rank) || (its == Rank.Unnamed && MayBeMoney(best) && !other.HasFractions);
+
+        var rivals = ranks
+            .Where(each => each.Rank != Rank.Unnamed || IsAsLikely(each.Column, each.Rank))
+            .Where(each => !Numbers(each.Column).SequenceEqual(Numbers(best)))
+            .ToArray();
+        bool isClear = !rivals.Any(each => IsAsLikely(each.Column, each.Rank));
         return new ColumnChoice(best, Array.ConvertAll(rivals, each => each.Column), isClear);
     }
 
     private static IEnumerable<double?> Numbers(SampledColumn column) =>
         column.Cells.Select(cell => NumberText.Parse(cell, '.') ?? NumberText.Parse(cell, ','));
 
-    private static (Rank?, int) Order(SampledColumn column, Rank? rank) =>
-        (rank, rank == Rank.Vague ? Vocabulary.VagueQuantity.Place(column.Words) : 0);
+    // Sales come before a forecast of them, whatever else its header says.
+    private static (Rank?, bool, int) Order(SampledColumn column, Rank? rank) =>
+        (
+            rank,
+            column.Words.Contains("FORECAST"),
+            rank == Rank.Vague ? Vocabulary.VagueQuantity.Place(column.Words) : 0
+        );
 
     private static Rank? RankOf(SampledColumn column)
     {

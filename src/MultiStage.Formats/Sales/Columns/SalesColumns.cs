@@ -26,16 +26,8 @@ internal sealed class SalesColumns
         var givenItem = Given(options.ItemColumn);
         Location = Given(options.LocationColumn);
         _givenQuantity = Given(options.QuantityColumn);
-        SampledColumn[] given =
-        [
-            .. new[]
-            {
-                givenItem,
-                Location,
-                _givenQuantity,
-                givenDate is { } date ? All[date] : null,
-            }.OfType<SampledColumn>(),
-        ];
+        SampledColumn?[] roles = [givenItem, Location, _givenQuantity, givenDate is { } date ? All[date] : null];
+        SampledColumn[] given = [.. roles.OfType<SampledColumn>()];
         if (given.CountBy(column => column).FirstOrDefault(each => each.Value > 1).Key is { } twice)
         {
             throw file.Error(header.Line, $"the column {InputFile.Quote(twice.Name)} was given two roles.");
@@ -51,13 +43,10 @@ internal sealed class SalesColumns
         Item = givenItem is null ? items.Choice : ColumnChoice.Only(givenItem);
         ItemSign = givenItem is null ? items.Rank : ItemChoice.Sign.Named;
         DatesRepeat = items.DatesRepeat;
-        Figures =
-        [
-            .. All.Where(column => column == _givenQuantity)
-                .Concat(_free)
-                .Where(MayHoldFigures)
-                .OrderBy(column => column.Index),
-        ];
+        HashSet<SampledColumn> free = [.. _free];
+        Figures = Array.FindAll(All, column =>
+            MayHoldFigures(column) && (column == _givenQuantity || free.Contains(column))
+        );
         DatedFigures = FindDatedFigures();
     }
 
@@ -117,12 +106,7 @@ internal sealed class SalesColumns
             ? QuantityChoice.Of(_free.Where(column => column != Item?.Column))
             : ColumnChoice.Only(_givenQuantity);
         int quantity = choice?.Settle(_file, _header.Line, "quantities", "SalesOptions.QuantityColumn") ?? -1;
-        if (
-            _givenQuantity is null
-            && choice?.Column is { HasFractions: true } column
-            && column.Words.Intersect(["SALES", "VALUE"]).Any()
-            && !column.Says(Vocabulary.Quantity)
-        )
+        if (_givenQuantity is null && choice?.Column is { } column && QuantityChoice.MayBeMoney(column))
         {
             _file.Warn($"{InputFile.Quote(column.Name)} has fractions. If it is money, so are the plan's figures.");
         }

@@ -37,8 +37,8 @@ internal sealed partial class Vocabulary(string list)
 
     public static Vocabulary Quantity { get; } =
         new(
-            "*quantity *quantité *quantite *quantità quantities *qty units *menge *absatz *cantidad *quantidade aantal antal *anzahl *stück pieces pcs cnt count "
-                + "qte qté"
+            "*quantity *quantité *quantite *quantità quantities *qty units *menge *absatz *cantidad "
+                + "*quantidade aantal antal *anzahl *stück pieces pcs cnt count qte qté"
         );
 
     /// <summary>Quantities too, but they may be money or something else. The likeliest is first.</summary>
@@ -77,7 +77,8 @@ internal sealed partial class Vocabulary(string list)
 
     public static Vocabulary Calendar { get; } =
         new(
-            "year yr month week wk quarter qtr day of weekday dow hour time period season name fiscal jahr monat woche tag"
+            "year yr month week wk quarter qtr day of weekday dow hour time period season name fiscal "
+                + "jahr monat woche tag"
         );
 
     /// <summary>As in Week Ending.</summary>
@@ -95,7 +96,7 @@ internal sealed partial class Vocabulary(string list)
                 + "*return *export *required *fulfil *complet closed *cancel *dispatch *refund"
         );
 
-    /// <summary>A header's words in capitals. They are split at signs, at digits, and where a capital follows.</summary>
+    /// <summary>A header's words in capitals, split at signs, at digits and before a capital.</summary>
     public static string[] WordsOf(string header) =>
         [.. Word().Matches(header).Select(match => match.Value.ToUpperInvariant())];
 

@@ -80,7 +80,8 @@ public static class ItemTable
         if (atSeveralPlaces.FirstOrDefault(item => rowsByItem[(item.Key, "")].Any(HasStock)).Key is { } name)
         {
             file.Warn(
-                $"items such as {InputFile.Quote(name)} have stock but no location, so each location was given all of it."
+                $"items such as {InputFile.Quote(name)} have stock but no location, "
+                    + "so each location was given all of it."
             );
         }
     }
@@ -118,9 +119,8 @@ public static class ItemTable
         {
             string place = strays[0].Location.Length > 0 ? $" at {InputFile.Quote(strays[0].Location)}" : "";
             file.Warn(
-                Text.Of(
-                    $"the sales file lacks {strays.Length} of the items, such as {InputFile.Quote(strays[0].Name)}{place}. "
-                ) + "Codes must match exactly, leading zeros included."
+                Text.Of($"the sales file lacks {strays.Length} of the items, ")
+                    + $"such as {InputFile.Quote(strays[0].Name)}{place}. Codes must match exactly, leading zeros included."
             );
         }
     }

@@ -71,7 +71,8 @@ internal static class SalesInColumns
         {
             throw sheet.File.Error(
                 sheet.Header.Line,
-                $"no quantities seem to be in {ColumnChoice.List(others)}. Name their column with SalesOptions.QuantityColumn."
+                $"no quantities seem to be in {ColumnChoice.List(others)}. "
+                    + "Name their column with SalesOptions.QuantityColumn."
             );
         }
 

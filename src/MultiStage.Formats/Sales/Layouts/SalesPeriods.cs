@@ -1,10 +1,10 @@
 namespace MultiStage.Formats;
 
-/// <summary>The periods that a sales table is read into: those that its dates show, or those that were asked for.</summary>
+/// <summary>The periods that a sales table is read into: those of its dates, or those that were asked for.</summary>
 internal sealed class SalesPeriods
 {
-    // A first or last period is incomplete if the dates leave more than this share of it out, and no fewer open days than
-    // lie between any but the rarest two dates.
+    // A first or last period is incomplete if the dates leave more than this share of it out, and no fewer open days
+    // than lie between any but the rarest two dates.
     private const double ShareLeftOut = 0.1;
     private const double UsualGapQuantile = 0.95;
 

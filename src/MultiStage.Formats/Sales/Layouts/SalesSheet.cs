@@ -18,31 +18,8 @@ internal sealed class SalesSheet
 
     public SalesSheet(Table table, SalesOptions options, CancellationToken cancellationToken)
     {
-        int cells = 0;
-        List<Row> top =
-        [
-            .. table
-                .Rows()
-                .Take(SampleRows)
-                .TakeWhile((row, i) => (cells += row.Cells.Length) <= SampleCells || i < TopRows),
-        ];
-        if (top.Count == 0)
-        {
-            throw table.File.Error("the file is empty.");
-        }
-
-        int headerIndex = FindHeader(top[..Math.Min(top.Count, TopRows)]);
-        var header = top[headerIndex];
-        if (IsData(header, top.ElementAtOrDefault(headerIndex + 1)))
-        {
-            table.File.Warn("the table has no header, so its columns are called Column 1, Column 2 and so on.");
-            int width = top.Skip(headerIndex).Take(TopRows).Max(row => row.Cells.Length);
-            header = new Row(header.Line - 1, [.. Enumerable.Range(1, width).Select(n => Text.Of($"Column {n}"))]);
-            headerIndex--;
-        }
-
+        var (header, sample) = ReadTop(table);
         _headerAsWritten = header;
-        var sample = top[(headerIndex + 1)..].FindAll(row => !Totals.IsTotal(row) && !row.Repeats(_headerAsWritten));
         int? date = options.DateColumn is { } name ? SalesColumns.Require(table.File, header, name) : null;
         if (SplitDates.Under(header, sample) is { } split && (date is null || split.Uses(date.Value)))
         {
@@ -51,11 +28,6 @@ internal sealed class SalesSheet
             sample = sample.ConvertAll(split.Join);
             date = date is null ? null : split.Column;
             split.CheckYears(table.File, sample);
-        }
-
-        if (sample.Count == 0)
-        {
-            throw table.File.Error(header.Line, "there are no figures under this header.");
         }
 
         Table = table;
@@ -120,12 +92,42 @@ internal sealed class SalesSheet
         return new SalesColumnNames(Name(item), Name(date), Name(quantity), Columns.Location?.Name);
     }
 
-    public InvalidDataException NoFigures() => File.Error(Header.Line, "there are no figures under this header.");
+    public InvalidDataException NoFigures() => NoFigures(File, Header);
+
+    private static (Row Header, List<Row> Sample) ReadTop(Table table)
+    {
+        List<Row> top = [];
+        int cells = 0;
+        foreach (var row in table.Rows().TakeWhile(_ => top.Count < (cells < SampleCells ? SampleRows : TopRows)))
+        {
+            top.Add(row);
+            cells += row.Cells.Length;
+        }
+
+        if (top.Count == 0)
+        {
+            throw table.File.Error("the file is empty.");
+        }
+
+        top.RemoveRange(0, FindHeader([.. top.Take(TopRows)]));
+        if (top is [var first, var second, ..] && IsData(first, second))
+        {
+            table.File.Warn("the table has no header, so its columns are called Column 1, Column 2 and so on.");
+            int width = top.Take(TopRows).Max(row => row.Cells.Length);
+            top.Insert(0, new Row(first.Line - 1, [.. Enumerable.Range(1, width).Select(n => Text.Of($"Column {n}"))]));
+        }
+
+        var header = top[0];
+        var sample = top.FindAll(row => !Totals.IsTotal(row) && !row.Repeats(header));
+        return sample.Count > 0 ? (header, sample) : throw NoFigures(table.File, header);
+    }
+
+    private static InvalidDataException NoFigures(InputFile file, Row header) =>
+        file.Error(header.Line, "there are no figures under this header.");
 
     // A header's dates stand over figures, and never over other dates.
     private static bool IsData(Row first, Row next) =>
-        next.Cells is not null
-        && first.Columns.Any(column => DateText.IsDate(first[column]) && DateText.IsDate(next[column]));
+        first.Columns.Any(column => DateText.IsDate(first[column]) && DateText.IsDate(next[column]));
 
     // Titles are narrower than the table, or else are followed by another line of words.
     private static int FindHeader(List<Row> top)

@@ -80,9 +80,14 @@ function chart(item) {
   const ticks = ticksUpTo(Math.max(0, ...lines.flatMap((line) => line.values)) || 1);
   const x = (period) => left + ((width - left - right) * (period - first)) / Math.max(1, last - first);
   const y = (value) => height - bottom - ((height - top - bottom) * Math.max(0, value)) / ticks.at(-1);
-  const label = (at, anchor, text, colour = "#55616e") => svg("text", { ...at, "text-anchor": anchor, fill: colour }, text);
+  const label = (at, anchor, text, colour = "#55616e") =>
+    svg("text", { ...at, "text-anchor": anchor, fill: colour }, text);
 
-  const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Sales, forecast and levels" });
+  const picture = svg("svg", {
+    viewBox: `0 0 ${width} ${height}`,
+    role: "img",
+    "aria-label": "Sales, forecast and levels",
+  });
   for (const tick of ticks) {
     picture.append(svg("path", { d: `M${left} ${y(tick)}H${width - right}`, stroke: "#dde3e9" }));
     picture.append(label({ x: left - 6, y: y(tick) + 4 }, "end", shortNumbers.format(tick)));
@@ -91,12 +96,16 @@ function chart(item) {
     picture.append(label({ x: x(period), y: height - 8 }, "middle", periodName(period)));
   }
   if (first < 0) {
-    picture.append(svg("path", { d: `M${x(-0.5)} ${top}V${height - bottom}`, stroke: "#98a4b0", "stroke-dasharray": "4" }));
+    picture.append(
+      svg("path", { d: `M${x(-0.5)} ${top}V${height - bottom}`, stroke: "#98a4b0", "stroke-dasharray": "4" }),
+    );
   }
   lines.forEach(({ name, colour, start, values }, index) => {
     picture.append(label({ x: left + 110 * index, y: 16 }, "start", `● ${name}`, colour));
     const point = (i) => ({ cx: x(start + i), cy: y(values[i]) });
-    const steps = values.map((value, i) => (value == null ? "" : `${values[i - 1] == null ? "M" : "L"}${point(i).cx} ${point(i).cy}`));
+    const steps = values.map((value, i) =>
+      value == null ? "" : `${values[i - 1] == null ? "M" : "L"}${point(i).cx} ${point(i).cy}`,
+    );
     picture.append(svg("path", { d: steps.join(""), fill: "none", stroke: colour, "stroke-width": 1.5 }));
     values.forEach((value, i) => {
       if (value != null) {
@@ -110,17 +119,27 @@ function chart(item) {
 
 function periodTable(item) {
   const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, format(cell))));
-  const rows = item.forecast.map((mean, t) => row("td", [periodName(t), mean, item.reorderPoint[t], item.orderUpTo[t]]));
+  const rows = item.forecast.map((mean, t) =>
+    row("td", [periodName(t), mean, item.reorderPoint[t], item.orderUpTo[t]]),
+  );
   const table = html("table", {}, row("th", ["Period", "Forecast", "Reorder point", "Order up to"]), ...rows);
   return html("div", { class: "periods" }, rows.length > 0 ? table : "");
 }
 
 function detailRow(item) {
-  const shortage = item.attention === RUNS_OUT ? "The stock and what is on order are less than the forecast until a new order can arrive." : "";
+  const shortage =
+    item.attention === RUNS_OUT
+      ? "The stock and what is on order are less than the forecast until a new order can arrive."
+      : "";
   const notes = [shortage, item.note].filter(Boolean).map((note) => html("p", { class: "warning" }, note));
-  const order = item.order == null ? "" : `Order ${format(item.order)} now. The lead time, in periods, is ${item.leadTime}.`;
+  const order =
+    item.order == null ? "" : `Order ${format(item.order)} now. The lead time, in periods, is ${item.leadTime}.`;
   const panels = html("div", { class: "panels" }, chart(item), periodTable(item));
-  return html("tr", {}, html("td", { class: "detail", colspan: COLUMNS.length }, ...notes, html("p", {}, order), panels));
+  return html(
+    "tr",
+    {},
+    html("td", { class: "detail", colspan: COLUMNS.length }, ...notes, html("p", {}, order), panels),
+  );
 }
 
 function itemRow(item) {
@@ -128,7 +147,8 @@ function itemRow(item) {
   const cells = COLUMNS.map((column, index) => {
     const text = format((column.text ?? column.value)(item));
     const kinds = [column.isText ? "text" : "", column.text && item.attention < URGENT ? "urgent" : ""];
-    const content = index === 0 ? html("button", { class: "plain", "aria-expanded": isOpen }, text || "(no name)") : text;
+    const content =
+      index === 0 ? html("button", { class: "plain", "aria-expanded": isOpen }, text || "(no name)") : text;
     return html("td", { class: kinds.join(" ") }, content);
   });
   const row = html("tr", { class: isOpen ? "item open" : "item", id: `item-${item.rank}` }, ...cells);
@@ -145,7 +165,8 @@ function drawRows() {
   const rows = view.shown.slice(start, start + PAGE_ROWS);
   const end = start + rows.length;
   byId("list").tBodies[0].replaceChildren(...rows.flatMap(itemRow));
-  byId("count").textContent = rows.length === 0 ? "No item matches" : `${format(start + 1)} to ${format(end)} of ${format(view.shown.length)}`;
+  byId("count").textContent =
+    rows.length === 0 ? "No item matches" : `${format(start + 1)} to ${format(end)} of ${format(view.shown.length)}`;
   byId("previous").disabled = start === 0;
   byId("next").disabled = end >= view.shown.length;
 }
@@ -162,7 +183,8 @@ function compare(first, second) {
 function select() {
   const words = searchable(byId("search").value).split(/\s+/);
   const attention = byId("filter").value;
-  const matches = (item) => (attention === "" || item.attention === Number(attention)) && words.every((word) => item.key.includes(word));
+  const matches = (item) =>
+    (attention === "" || item.attention === Number(attention)) && words.every((word) => item.key.includes(word));
   view.shown = items.filter(matches).sort(compare);
   view.page = 0;
   view.open = view.shown.length === 1 ? view.shown[0] : view.open;

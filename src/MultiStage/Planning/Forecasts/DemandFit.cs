@@ -4,9 +4,9 @@ namespace MultiStage;
 
 /// <summary>Fits laws of demand to one item's history. docs/planning.md describes the method.</summary>
 /// <remarks>
-/// A combination of smoothers runs through the history once, and forecasts each period from earlier ones; only
-/// the season's four shares come from the whole history.
-/// Its errors over one period and over a whole lead time give the variance.
+/// A combination of smoothers runs through the history once, and forecasts each period from earlier ones. Only how
+/// much of each swing comes back is learnt from the whole history. The errors over one period, and over all that an
+/// order must cover, give the variance.
 /// </remarks>
 internal sealed class DemandFit
 {

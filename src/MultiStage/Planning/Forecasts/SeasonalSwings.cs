@@ -21,7 +21,7 @@ internal sealed class SeasonalSwings
     // Keeps the weights of a regression finite for a history with no noise.
     private const double LeastNoise = 1e-3;
 
-    // Even where no broad swing stands out from the noise, this share of a swing is expected back.
+    // Even where no swing stands out from the noise, this share of a swing is expected back.
     private const double LeastSignalShare = 0.1;
 
     // In variances of the noise. An item's loading is thus expected within about 0.6 of the catalogue's.
@@ -32,7 +32,7 @@ internal sealed class SeasonalSwings
 
     /// <param name="sales">The history.</param>
     /// <param name="season">The periods in a season.</param>
-    /// <param name="shared">The catalogue's swing in each period, which is taken out of the parts; null for none.</param>
+    /// <param name="shared">The catalogue's swings, which are taken out of the parts; null for none.</param>
     public SeasonalSwings(ReadOnlySpan<double> sales, int season, double[]? shared = null)
     {
         _reach = Math.Min(2, season / ShortestSmoothSeason);
@@ -44,11 +44,8 @@ internal sealed class SeasonalSwings
         double[] rest = Difference(own, Spike);
         Broad = Smoothed(rest);
         Narrow = Difference(rest, Broad);
-        double ofBroad = _reach == 0 ? double.NaN : BroadShareAboveNoise(NoiseOf(rest).Variance);
-        SignalShare = Math.Max(
-            LeastSignalShare,
-            ShareThatRepeats(rest, season) ?? (double.IsNaN(ofBroad) ? 1 : ofBroad)
-        );
+        double share = ShareThatRepeats(rest, season) ?? BroadShareAboveNoise(NoiseOf(rest).Variance) ?? 1;
+        SignalShare = Math.Max(LeastSignalShare, share);
     }
 
     public double[] Whole { get; }
@@ -211,8 +208,8 @@ internal sealed class SeasonalSwings
         return smooth;
     }
 
-    // A weighted mean of noise keeps the sum of the squared weights of its variance.
-    private double BroadShareAboveNoise(double noiseVariance)
+    // A weighted mean of noise keeps the sum of the squared weights of its variance. Null where nothing is broad.
+    private double? BroadShareAboveNoise(double noiseVariance)
     {
         double kept = 0;
         for (int offset = -_reach; offset <= _reach; offset++)
@@ -221,6 +218,7 @@ internal sealed class SeasonalSwings
             kept += weight * weight;
         }
 
-        return 1 - (kept * noiseVariance / Series.MeanSquare(Broad, centre: 0));
+        double share = 1 - (kept * noiseVariance / Series.MeanSquare(Broad, centre: 0));
+        return _reach > 0 && !double.IsNaN(share) ? share : null;
     }
 }

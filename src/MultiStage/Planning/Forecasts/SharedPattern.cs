@@ -1,6 +1,6 @@
 namespace MultiStage;
 
-/// <summary>What an item's forecast takes from its catalogue: the season, the growth, and the rises and falls.</summary>
+/// <summary>What an item's forecast takes from its catalogue: the season, the growth and the level.</summary>
 internal sealed class SharedPattern
 {
     // An item with noise of this share of its mean follows the catalogue's level half-way. A steadier one shows its
