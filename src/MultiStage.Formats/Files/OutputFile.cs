@@ -61,6 +61,7 @@ internal static class OutputFile
 
             foreach (var draft in drafts)
             {
+                lastStarted = draft.Target;
                 File.Move(draft.Path, draft.Target, overwrite: true);
             }
         }

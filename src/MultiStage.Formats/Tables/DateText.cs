@@ -33,7 +33,7 @@ internal static partial class DateText
     [
         ["JANUARY", "JÄNNER", "JANVIER", "ENERO", "GENNAIO", "JANEIRO", "JANUARI"],
         ["FEBRUARY", "FÉVRIER", "FEVRIER", "FEBRERO", "FEBBRAIO", "FEVEREIRO", "FEBRUARI", "FEBER"],
-        ["MARCH", "MÄRZ", "MAERZ", "MRZ", "MARS", "MARZO", "MARÇO", "MARCO", "MAART", "MRT"],
+        ["MARCH", "MÄRZ", "MAERZ", "MRZ", "MARS", "MARZO", "MARÇO", "MARCO", "MAART", "MARTS", "MRT"],
         ["APRILE", "AVRIL", "ABRIL"],
         ["MAYO", "MAIO", "MAGGIO", "MEI"],
         ["JUNE", "JUNIO", "JUIN", "GIUGNO", "JUNHO"],

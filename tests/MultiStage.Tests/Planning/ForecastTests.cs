@@ -70,6 +70,18 @@ public sealed class ForecastTests
     }
 
     [Fact]
+    public void Noise_is_seldom_called_a_sudden_drop_and_a_stock_out_mostly_is()
+    {
+        var random = new Random(1);
+        double Usual(double sd) => Law.Gamma(100, sd).Quantile(random.NextDouble());
+        int Drops(Func<int, double> sold) =>
+            Enumerable.Range(0, 1000).Count(_ => SuddenDrop.Ends([.. Item(30, sold).History], season: 1));
+
+        Assert.InRange(Drops(_ => Usual(50)), 0, 5);
+        Assert.InRange(Drops(t => t < 28 ? Usual(20) : 0), 950, 1000);
+    }
+
+    [Fact]
     public void An_item_with_no_recent_figure_has_a_note() =>
         Assert.Contains(
             "older sales",

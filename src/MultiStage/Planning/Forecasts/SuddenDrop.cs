@@ -17,6 +17,9 @@ internal static class SuddenDrop
     // A longer run is the new level.
     private const int LongestDrop = 8;
 
+    // The drop is this many deviations of a mean of so many usual figures.
+    private const double LeastDeviations = 3;
+
     // Counts fall this short of their mean by chance.
     private const double FewestUnitsMissed = 10;
 
@@ -48,7 +51,10 @@ internal static class SuddenDrop
             }
 
             bool isEnough = usual * Series.Observed(last) >= FewestUnitsMissed || !Series.IsWholeUnits(before);
-            if (wasSteady && isEnough && last.ToArray().All(sold => !(sold >= DroppedShare * usual)))
+            double spread = Math.Sqrt(Series.MeanSquare(before, Series.Mean(before)) / Series.Observed(last));
+            bool isBeyondNoise = usual - Series.Mean(last) > LeastDeviations * spread;
+            bool isLow = last.ToArray().All(sold => !(sold >= DroppedShare * usual));
+            if (wasSteady && isEnough && isBeyondNoise && isLow)
             {
                 return true;
             }
