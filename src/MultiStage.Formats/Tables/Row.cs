@@ -56,10 +56,13 @@ internal readonly record struct Row(int Line, string[] Cells)
     /// The column whose cell is one of these names, whatever its letter case and spacing; −1 if there is none.
     /// The names are tried in order.
     /// </summary>
-    public int Find(params string[] names)
+    public int Find(params string[] names) => FindEach(names).FirstOrDefault(column => column >= 0, -1);
+
+    /// <summary>The first column that has each name; −1 for a name that none has.</summary>
+    public IEnumerable<int> FindEach(string[] names)
     {
         string[] keys = Array.ConvertAll(Cells, Key);
-        return names.Select(name => Array.IndexOf(keys, Key(name))).FirstOrDefault(column => column >= 0, -1);
+        return names.Select(name => Array.IndexOf(keys, Key(name)));
     }
 
     public bool Has(params string[] names) => Find(names) >= 0;

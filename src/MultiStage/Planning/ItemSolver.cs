@@ -25,6 +25,9 @@ internal static class ItemSolver
     // could have, a long one is no better than the heuristic either.
     private const double PipelineWorkPerPeriod = 2e6;
 
+    // A shortage cost that is this share too high moves a level by about a hundredth of a deviation.
+    private const double TargetWidth = 0.03;
+
     // Rounding a step down adds points. A pipeline leaves room for twice as many, and accepts half as many again.
     private const double PipelineRoom = 2;
     private const double MostPipelineRefinement = 1.5;
@@ -47,6 +50,7 @@ internal static class ItemSolver
             Step = ChooseStep(model, laws, wholeUnits) is { } step ? Suited(step, model, wholeUnits) : null,
             Threads = 1,
             OrHeuristic = true,
+            TargetWidth = TargetWidth,
             PipelineWork = PipelineWorkPerPeriod * model.Periods,
         };
         var solution = DynamicProgram.Solve(model, options, null, cancellationToken);

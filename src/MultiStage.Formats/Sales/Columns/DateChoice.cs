@@ -25,7 +25,7 @@ internal static class DateChoice
                 header.Has(ItemColumn.Headers)
                 || columns.Any(column => ItemChoice.IsHeadedAsItem(column) || ItemChoice.IsHeadedAsLocation(column))
             );
-        HashSet<int> named = [.. DateColumn.Headers.Select(name => header.Find(name))];
+        HashSet<int> named = [.. header.FindEach(DateColumn.Headers)];
         SampledColumn[] found =
         [
             .. columns.Where(column =>

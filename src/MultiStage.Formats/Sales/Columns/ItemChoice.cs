@@ -16,8 +16,8 @@ internal sealed class ItemChoice
     public ItemChoice(Row header, IReadOnlyList<SampledColumn> columns, SampledColumn? date)
     {
         _date = date;
-        _clearColumns = [.. ItemColumn.ClearHeaders.Select(name => header.Find(name)).Where(column => column >= 0)];
-        _vagueColumns = [.. ItemColumn.VagueHeaders.Select(name => header.Find(name))];
+        _clearColumns = [.. header.FindEach(ItemColumn.ClearHeaders).Where(column => column >= 0)];
+        _vagueColumns = [.. header.FindEach(ItemColumn.VagueHeaders)];
         DatesRepeat = date is not null && date.Distinct < date.Cells.Count(cell => cell.Length > 0);
 
         var ranks = columns

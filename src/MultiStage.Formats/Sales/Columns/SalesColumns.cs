@@ -7,6 +7,9 @@ internal sealed class SalesColumns
     // A bare number of four digits could as well be an item's code as a year.
     private const int ShortestBareDate = 5;
 
+    // The items and the dates of a wide table are among so many of its first or last columns.
+    private const int EdgeColumns = 250;
+
     private readonly InputFile _file;
     private readonly Row _header;
     private readonly ColumnChoice? _date;
@@ -34,12 +37,15 @@ internal sealed class SalesColumns
         }
 
         // An item's code may look like a date.
-        SampledColumn[] mayBeDates = [.. All.Except(given).Where(column => !ItemChoice.IsHeadedAsItem(column))];
+        SampledColumn[] mayBeDates =
+        [
+            .. All.Except(given).Where(column => IsNearEdge(column) && !ItemChoice.IsHeadedAsItem(column)),
+        ];
         var dates = DateChoice.Candidates(header, sample, mayBeDates);
         _date = givenDate is { } index ? ColumnChoice.Only(All[index]) : DateChoice.Of(dates);
         _free = [.. All.Except(given).Except(dates)];
 
-        var items = new ItemChoice(header, givenItem is null ? _free : [], _date?.Column);
+        var items = new ItemChoice(header, givenItem is null ? Array.FindAll(_free, IsNearEdge) : [], _date?.Column);
         Item = givenItem is null ? items.Choice : ColumnChoice.Only(givenItem);
         ItemSign = givenItem is null ? items.Rank : ItemChoice.Sign.Named;
         DatesRepeat = items.DatesRepeat;
@@ -132,6 +138,9 @@ internal sealed class SalesColumns
             );
         }
     }
+
+    private bool IsNearEdge(SampledColumn column) =>
+        column.Index < EdgeColumns || column.Index >= All.Length - EdgeColumns;
 
     private SampledColumn? Given(string? name) => name is null ? null : All[Require(_file, _header, name)];
 

@@ -5,11 +5,16 @@ namespace MultiStage.Formats;
 /// <summary>What a column's header and first rows show of it. Each fact is worked out when it is first asked.</summary>
 internal sealed partial class SampledColumn(Row header, IReadOnlyList<Row> rows, int index)
 {
-    // The kind of a column's cells is judged by this many, spread over the sample.
-    private const int CellsJudged = 200;
+    // The kind of a column's cells is judged by up to this many, spread over the sample. The columns of a very wide
+    // table share the second number, down to the third each.
+    private const int MostJudged = 200;
+    private const int JudgedInAll = 200_000;
+    private const int FewestJudged = 5;
 
     // Fewer rows may count up, or all differ, by chance.
     private const int FewestToShowPattern = 8;
+
+    private bool? _isText;
 
     public int Index => index;
 
@@ -19,7 +24,8 @@ internal sealed partial class SampledColumn(Row header, IReadOnlyList<Row> rows,
 
     /// <summary>Whether most of its filled cells are neither numbers nor marks for a missing one.</summary>
     public bool IsText =>
-        2 * Judged.Count(cell => !NumberReader.IsMissing(cell) && !NumberReader.LooksNumeric(cell)) > Judged.Length;
+        _isText ??=
+            2 * Judged.Count(cell => !NumberReader.IsMissing(cell) && !NumberReader.LooksNumeric(cell)) > Judged.Length;
 
     public bool IsEmpty => Judged.Length == 0;
 
@@ -72,9 +78,9 @@ internal sealed partial class SampledColumn(Row header, IReadOnlyList<Row> rows,
     private static bool IsWhole(string cell) =>
         double.IsInteger(NumberText.Parse(cell, '.') ?? 0.5) || double.IsInteger(NumberText.Parse(cell, ',') ?? 0.5);
 
-    private static string[] Spread(string[] cells)
+    private string[] Spread(string[] cells)
     {
-        int stride = 1 + (cells.Length / CellsJudged);
+        int stride = 1 + (cells.Length / Math.Clamp(JudgedInAll / header.Cells.Length, FewestJudged, MostJudged));
         return [.. cells.Where((_, i) => i % stride == 0)];
     }
 

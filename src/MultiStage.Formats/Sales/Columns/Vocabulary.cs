@@ -9,7 +9,11 @@ internal sealed partial class Vocabulary(string list)
     // A longer header is a sentence, and is not made of such words alone.
     private const int LongestCompound = 48;
 
-    private readonly string[] _words = list.Replace("*", "", StringComparison.Ordinal).ToUpperInvariant().Split(' ');
+    // Each word in capitals, with its place in the list; and those that count inside a longer word.
+    private readonly Dictionary<string, int> _places = list.ToUpperInvariant()
+        .Split(' ')
+        .Index()
+        .ToDictionary(word => word.Item.TrimStart('*'), word => word.Index);
     private readonly string[] _stems =
     [
         .. list.ToUpperInvariant().Split(' ').Where(word => word[0] == '*').Select(word => word[1..]),
@@ -114,26 +118,34 @@ internal sealed partial class Vocabulary(string list)
         isEnd[0] = true;
         for (int start = 0; start < letters.Length; start++)
         {
-            var words = isEnd[start] ? vocabularies.SelectMany(vocabulary => vocabulary._words) : [];
-            foreach (string word in words.Where(word => letters.AsSpan(start).StartsWith(word)))
+            for (int end = start + 1; isEnd[start] && end <= letters.Length; end++)
             {
-                isEnd[start + word.Length] = true;
+                foreach (var vocabulary in vocabularies)
+                {
+                    isEnd[end] |= vocabulary.Has(letters.AsSpan(start..end));
+                }
             }
         }
 
         return isEnd[^1];
     }
 
-    public bool IsIn(string[] header) => Place(header) < _words.Length;
+    public bool IsIn(string[] header) => Place(header) < _places.Count;
 
     /// <summary>The place in the list of the first word that a header has; the list's length if it has none.</summary>
     public int Place(string[] header)
     {
         string letters = string.Concat(header);
-        bool Has(string word) =>
-            header.Contains(word) || (_stems.Contains(word) && letters.Contains(word, StringComparison.Ordinal));
-        return _words.TakeWhile(word => !Has(word)).Count();
+        int first = _places.Count;
+        foreach (string word in header.Concat(_stems.Where(stem => letters.Contains(stem, StringComparison.Ordinal))))
+        {
+            first = Math.Min(first, _places.GetValueOrDefault(word, first));
+        }
+
+        return first;
     }
+
+    private bool Has(ReadOnlySpan<char> word) => _places.GetAlternateLookup<ReadOnlySpan<char>>().ContainsKey(word);
 
     [GeneratedRegex(@"\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\p{L}+|[0-9]+")]
     public static partial Regex Word();

@@ -27,5 +27,8 @@ public sealed record DpOptions : SolverOptions
     /// <summary>The most steps that a pipeline may take, before the heuristic stands in.</summary>
     internal double PipelineWork { get; init; } = Limits.PipelineWork;
 
+    /// <summary>The search for a target's shortage cost may stop once it knows the cost to this share.</summary>
+    internal double TargetWidth { get; init; }
+
     internal Kernels Kernels { get; init; } = Kernels.Best;
 }

@@ -177,7 +177,8 @@ internal sealed class TargetSearch(
         double cost = Price + high;
         double fromAPrice = _terms.Unit.Min(unit => Math.Abs(cost - unit)) + _terms.Holding.Min(Math.Abs);
         double scale = _terms.LosesSales ? Math.Min(high, fromAPrice) : high;
-        return double.IsFinite(high) && high - low <= Math.Max(width * scale, LastDigits * cost);
+        return double.IsFinite(high)
+            && high - low <= Math.Max(Math.Max(width, options.TargetWidth) * scale, LastDigits * cost);
     }
 
     /// <summary>Null if the time ran out. The first trial chooses the grid for the others.</summary>
