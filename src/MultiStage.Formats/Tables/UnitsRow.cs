@@ -26,10 +26,14 @@ internal static partial class UnitsRow
     private static bool IsUnder(Row header, Row row)
     {
         bool fits = header.Filled >= row.Filled && header.Cells.Length >= row.Cells.Length;
+        if (!fits || row.Cells.Any(NumberReader.LooksNumeric))
+        {
+            return false;
+        }
 
         // A dash is no unit, unless the row also lacks the date that data would have.
         bool lacksDate = header.Find(DateColumn.Headers) is >= 0 and int date && row[date].Length == 0;
-        if (!fits || (row.Cells.All(NumberReader.IsMissing) && !lacksDate))
+        if (row.Cells.All(NumberReader.IsMissing) && !lacksDate)
         {
             return false;
         }
