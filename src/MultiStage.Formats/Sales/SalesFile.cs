@@ -2,7 +2,7 @@ namespace MultiStage.Formats;
 
 /// <summary>
 /// Reads sales exports: CSV as spreadsheets and ERP systems save it, a workbook, or Parquet.
-/// docs/planning.md gives the rules.
+/// docs/sales.md gives the rules.
 /// </summary>
 public static class SalesFile
 {

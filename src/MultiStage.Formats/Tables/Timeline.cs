@@ -36,9 +36,6 @@ internal sealed class Timeline
     /// <summary>What one period is, such as "month".</summary>
     public string Unit => Calendar?.Unit ?? "period";
 
-    /// <summary>The periods in the calendar's natural cycle. Null for numbered periods.</summary>
-    public int? Season => Calendar?.Season;
-
     /// <summary>The number of periods from the first date to the last.</summary>
     public int Length { get; }
 

@@ -35,15 +35,16 @@ internal sealed class HtmlPage(TextWriter html, Chart[] charts, string moreRows)
 
     private Chart[] _pendingCharts = charts;
 
-    public void Open(string title, IEnumerable<string> warnings)
+    public void Open(string title, IEnumerable<string> warnings, bool allowsScript)
     {
+        string script = allowsScript ? $"; script-src '{ItemBrowser.ScriptHash}'" : "";
         html.WriteLine(
             $"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy"
-              content="default-src 'none'; style-src 'unsafe-inline'; script-src '{ItemBrowser.ScriptHash}'">
+              content="default-src 'none'; style-src 'unsafe-inline'{script}">
             <title>{Encode(title)}</title><style>{Style}</style></head><body><h1>{Encode(title)}</h1>
             """
         );

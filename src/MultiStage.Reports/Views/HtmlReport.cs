@@ -104,7 +104,7 @@ public static class HtmlReport
         void WritePage(TextWriter html)
         {
             var page = new HtmlPage(html, charts, frame.MoreRows);
-            page.Open(frame.Title, frame.Warnings);
+            page.Open(frame.Title, frame.Warnings, allowsScript: view.ListsItems);
             view.Print(page);
             page.Close();
         }

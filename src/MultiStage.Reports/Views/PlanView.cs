@@ -20,6 +20,8 @@ internal sealed class PlanView(IReadOnlyList<PlanItem> items, IReadOnlyList<Item
     /// <summary>The table that the items came from, if that is known.</summary>
     public SalesHistory? Sales { get; init; }
 
+    public bool ListsItems => true;
+
     public bool ShowsBacktest { get; init; } = plans.Any(plan => plan.Backtest is not null);
 
     /// <summary>The items that have no plan, and the notes that planned items share.</summary>

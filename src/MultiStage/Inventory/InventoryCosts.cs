@@ -25,4 +25,8 @@ public sealed record InventoryCosts
 
     /// <summary>Per unit owed after the last period, discounted as one period later.</summary>
     public double TerminalBackorder { get; init; }
+
+    /// <summary>The same costs with another for a shortage. Unmet demand stays owed or lost, as it was.</summary>
+    internal InventoryCosts WithShortage(double cost) =>
+        LostSale is null ? this with { Backorder = cost } : this with { LostSale = cost };
 }

@@ -164,7 +164,7 @@ public sealed record InventoryModel
         {
             ServiceLevel = null,
             FillRate = null,
-            Costs = Costs.LostSale is null ? Costs with { Backorder = cost } : Costs with { LostSale = cost },
+            Costs = Costs.WithShortage(cost),
         };
 
     /// <summary>The checked numbers of the model.</summary>

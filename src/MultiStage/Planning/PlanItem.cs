@@ -74,7 +74,7 @@ public sealed record PlanItem(string Name, IReadOnlyList<double> History)
         bool keepsTarget = !hasTarget && !hasShortageCost;
         return template with
         {
-            Costs = Costs ?? (hasTarget ? template.WithShortageCost(0) : template).Costs,
+            Costs = Costs ?? (hasTarget ? template.Costs.WithShortage(0) : template.Costs),
             LeadTime = leadTime,
             OnOrder = OnOrder ?? defaultOnOrder,
             InitialInventory = InitialInventory ?? template.InitialInventory,

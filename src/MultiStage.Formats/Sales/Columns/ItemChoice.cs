@@ -22,7 +22,8 @@ internal sealed class ItemChoice
 
         var ranks = columns
             .Select(column => (Column: column, Rank: RankOf(column)))
-            .Where(each => each.Rank is not null);
+            .Where(each => each.Rank is not null)
+            .ToArray();
         if (ranks.GroupBy(each => each.Rank!.Value, each => each.Column).MinBy(group => group.Key) is { } likeliest)
         {
             Rank = likeliest.Key;

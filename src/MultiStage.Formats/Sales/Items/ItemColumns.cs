@@ -55,6 +55,8 @@ internal sealed class ItemColumns
 
     public bool Has(string name) => _columns[name] >= 0;
 
+    public bool IsFilled(Row row, string name) => !NumberReader.IsMissing(row[Of(name)]);
+
     /// <summary>Warns of each column that is not used, unless it is plainly a description.</summary>
     public void WarnOfUnknown()
     {

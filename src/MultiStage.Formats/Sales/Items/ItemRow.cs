@@ -53,14 +53,17 @@ internal sealed class ItemRow(Table table, ItemColumns columns, Row[] rows)
 
     /// <summary>The first row that has any of these figures, which stand for each other; else the first.</summary>
     private Row RowWith(params string[] names) =>
-        rows.FirstOrDefault(row => names.Any(name => !NumberReader.IsMissing(row[columns.Of(name)])), rows[0]);
+        rows.FirstOrDefault(row => names.Any(name => columns.IsFilled(row, name)), rows[0]);
 
     private double? Figure(string name) => Figure(RowWith(name), name);
 
     private double? Figure(Row row, string name) => table.Numbers.ReadOptional(row, columns.Of(name), name);
 
-    private double? Target(Row row, string name) =>
-        Figure(row, name) is >= LeastPercentage and < 100 and double percent ? percent / 100 : Figure(row, name);
+    private double? Target(Row row, string name)
+    {
+        double? target = Figure(row, name);
+        return target is >= LeastPercentage and < 100 ? target / 100 : target;
+    }
 
     private PerPeriod Cost(string name, PerPeriod usual) => Figure(name) is { } own ? own : usual;
 
@@ -120,8 +123,8 @@ internal sealed class ItemRow(Table table, ItemColumns columns, Row[] rows)
         }
         else if ((Figure(shortage, "serviceLevel") ?? Figure(shortage, "fillRate")) is not null)
         {
-            // So does a target. Unmet demand stays owed or lost, as it was.
-            costs = costs.LostSale is null ? costs with { Backorder = 0 } : costs with { LostSale = 0 };
+            // So does a target.
+            costs = costs.WithShortage(0);
         }
 
         if (lostSale is { } ownLostSale)

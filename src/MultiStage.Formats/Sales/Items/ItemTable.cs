@@ -95,8 +95,7 @@ public static class ItemTable
     )
     {
         bool hasSalvage = template.Costs.TerminalHolding < 0;
-        bool Has(Row row, string name) => !NumberReader.IsMissing(row[columns.Of(name)]);
-        if (hasSalvage && rows.Any(row => Has(row, "unit") && !Has(row, "terminalHolding")))
+        if (hasSalvage && rows.Any(row => columns.IsFilled(row, "unit") && !columns.IsFilled(row, "terminalHolding")))
         {
             file.Warn(
                 "items have their own unit cost, but keep the model's salvage. "

@@ -28,11 +28,11 @@ internal sealed class ItemHistories(SalesSheet sheet, SalesPeriods periods)
 
         if (name.Length == 0 || location is "")
         {
-            item.Fault = Text.Of($"Line {row.Line} names no {(name.Length == 0 ? "item" : "location")}.");
+            item.Fault ??= Text.Of($"Line {row.Line} names no {(name.Length == 0 ? "item" : "location")}.");
         }
         else if (row.IsWiderThan(sheet.Header))
         {
-            item.Fault = Text.Of($"Line {row.Line} has more cells than the header.");
+            item.Fault ??= Text.Of($"Line {row.Line} has more cells than the header.");
         }
 
         return item;

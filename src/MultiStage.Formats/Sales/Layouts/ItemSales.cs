@@ -12,11 +12,7 @@ internal sealed class ItemSales(string name, string? location, double[] history)
     public double[] History => history;
 
     /// <summary>Why the item cannot be planned. Its first fault is the one that is kept.</summary>
-    public string? Fault
-    {
-        get;
-        set => field ??= value;
-    }
+    public string? Fault { get; set; }
 
     /// <summary>The periods that have a line with no figure; null for none.</summary>
     public HashSet<int>? Blanks { get; set; }

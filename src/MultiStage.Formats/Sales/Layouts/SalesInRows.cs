@@ -51,6 +51,11 @@ internal static class SalesInRows
     public static int YearColumn(SalesSheet sheet)
     {
         int column = sheet.Header.Find(SplitDates.YearHeaders);
+        if (column < 0)
+        {
+            return -1;
+        }
+
         int months = sheet.Columns.Figures.Count(figures => PeriodColumns.MonthOf(figures.Name) is not null);
         return months > 1 && 2 * months >= sheet.Columns.Figures.Length ? column : -1;
     }
@@ -65,7 +70,7 @@ internal static class SalesInRows
             return SalesPeriods.Undated(sheet, columns.Length);
         }
 
-        int?[] months = Array.ConvertAll(columns, column => PeriodColumns.MonthOf(header[column]));
+        var months = columns.Select(column => PeriodColumns.MonthOf(header[column]));
         if (yearColumn >= 0 && !months.SequenceEqual(months.Order()))
         {
             throw sheet.File.Error(

@@ -135,7 +135,7 @@ internal sealed class DemandFit
     private double Run(double[] sales)
     {
         var ofPeriod = new ForecastErrors(Season, _pace);
-        var ofCover = new ForecastErrors(Season, _pace);
+        var ofCover = _covered == 1 ? ofPeriod : new ForecastErrors(Season, _pace);
         var means = new double[_covered];
         int hindsight = _indexes is not null && sales.Length >= Season ? Season : 0;
         for (int t = 0; t < sales.Length; t++)
@@ -167,7 +167,7 @@ internal sealed class DemandFit
             double weight = t < hindsight ? FirstSeasonWeight : 1;
             _combination.Forecast(t, means);
             ofPeriod.Add(means[0], sales[t], weight);
-            if (t + _covered <= sales.Length)
+            if (_covered > 1 && t + _covered <= sales.Length)
             {
                 ofCover.Add(TensorPrimitives.Sum(means), TensorPrimitives.Sum(sales.AsSpan(t, _covered)), weight);
             }
